@@ -1,0 +1,2 @@
+// Package netnstest has what tests in network namespaces share.
+package netnstest
