@@ -1,0 +1,147 @@
+// Package profile combines the radio overlays. A profile names a way of flooding, of forming adjacencies and of
+// advertising links; [Settings] may replace any of them, and add scoped updates, tuned timers and a metric.
+package profile
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"math"
+)
+
+// Settings choose the overlay of a MANET interface. A zero field is left to the profile.
+// The tags are the keys of the configuration file.
+type Settings struct {
+	Profile   Name      `toml:"profile,omitempty" json:"profile,omitempty"`
+	Flooding  Flooding  `toml:"flooding,omitempty" json:"flooding,omitempty"`
+	Adjacency Adjacency `toml:"adjacency,omitempty" json:"adjacency,omitempty"`
+	Topology  Topology  `toml:"topology,omitempty" json:"topology,omitempty"`
+	Scope     Scope     `toml:"scope,omitempty" json:"scope,omitempty"`
+	Timers    Timers    `toml:"timers,omitempty" json:"timers,omitempty"`
+	Metric    Metric    `toml:"metric,omitempty" json:"metric,omitempty"`
+
+	// Willingness to relay for others runs from 1 (as a last resort) to 6. The default is 3.
+	Willingness int `toml:"willingness,omitempty" json:"willingness,omitempty"`
+	// IncrementalHellos lists only changes in a Hello (RFC 5820 §3.2).
+	IncrementalHellos bool `toml:"incremental-hellos,omitempty" json:"incremental-hellos,omitempty"`
+	// OneWayLinks lets data cross links that work in one direction only.
+	OneWayLinks bool `toml:"one-way-links,omitempty" json:"one-way-links,omitempty"`
+	// MinLinkQuality is the share of Hellos, below 1, that must arrive for a link to be relied on.
+	// A weaker one is used only where there is no other. The default is 0.6 with ETX, and otherwise no limit.
+	MinLinkQuality float64 `toml:"min-link-quality,omitempty" json:"min-link-quality,omitempty"`
+	// RadioRange is the length in meters of the longest link. The default is 250.
+	RadioRange float64 `toml:"radio-range,omitempty" json:"radio-range,omitempty"`
+	// SignalFloor is the level in dBm at which the longest link is received. The default is -90.
+	SignalFloor float64 `toml:"signal-floor,omitempty" json:"signal-floor,omitempty"`
+}
+
+var profiles = map[Name]Settings{
+	Default: {Flooding: FloodMPR, Adjacency: AdjacencyMPR, Topology: TopologyPathMPR},
+	Classic: {Flooding: FloodAll, Adjacency: AdjacencyAll, Topology: TopologyAll},
+	MPROSPF: {Flooding: FloodMPR, Adjacency: AdjacencyMPR, Topology: TopologyPathMPR},
+	MPRSP:   {Flooding: FloodMPR, Adjacency: AdjacencySmartPeering, Topology: TopologyPathMPR},
+	ORSP:    {Flooding: FloodOverlapping, Adjacency: AdjacencySmartPeering, Topology: TopologyAdjacent},
+	SlotU:   {Flooding: FloodMPR, Adjacency: AdjacencySlotU, Topology: TopologyPathMPR},
+	SlotD:   {Flooding: FloodMPR, Adjacency: AdjacencySlotD, Topology: TopologyPathMPR},
+	Cluster: {Flooding: FloodCluster, Adjacency: AdjacencyCluster, Topology: TopologyAll},
+}
+
+// Resolve returns the settings with each choice filled in, or the reason why they cannot work.
+func (s Settings) Resolve() (Settings, error) {
+	err := errors.Join(
+		s.Profile.UnmarshalText([]byte(s.Profile)),
+		s.Flooding.UnmarshalText([]byte(s.Flooding)),
+		s.Adjacency.UnmarshalText([]byte(s.Adjacency)),
+		s.Topology.UnmarshalText([]byte(s.Topology)),
+		s.Scope.UnmarshalText([]byte(s.Scope)),
+		s.Timers.UnmarshalText([]byte(s.Timers)),
+		s.Metric.UnmarshalText([]byte(s.Metric)),
+	)
+	if err != nil {
+		return Settings{}, err
+	}
+	s = s.withDefaults()
+	if err := cmp.Or(s.checkRanges(), s.checkCombination()); err != nil {
+		return Settings{}, err
+	}
+	return s, nil
+}
+
+func (s Settings) withDefaults() Settings {
+	s.Profile = cmp.Or(s.Profile, Default)
+	base := profiles[s.Profile]
+	s.Flooding = cmp.Or(s.Flooding, base.Flooding)
+	s.Adjacency = cmp.Or(s.Adjacency, base.Adjacency)
+	s.Topology = cmp.Or(s.Topology, base.Topology)
+	s.Scope = cmp.Or(s.Scope, base.Scope, ScopeNone)
+	s.Timers = cmp.Or(s.Timers, base.Timers, TimersFixed)
+	s.Metric = cmp.Or(s.Metric, base.Metric, MetricFixed)
+	s.Willingness = cmp.Or(s.Willingness, 3)
+	s.RadioRange = cmp.Or(s.RadioRange, 250)
+	s.SignalFloor = cmp.Or(s.SignalFloor, -90)
+	if s.Metric == MetricETX {
+		s.MinLinkQuality = cmp.Or(s.MinLinkQuality, 0.6)
+	}
+	return s
+}
+
+// checkRanges is written so that NaN fails each test.
+func (s Settings) checkRanges() error {
+	within := func(v, low, high float64) bool { return v >= low && v < high }
+	switch {
+	case s.Willingness < 1 || s.Willingness > 6:
+		return fmt.Errorf("willingness is %d: use 1 to 6", s.Willingness)
+	case !within(s.MinLinkQuality, 0, 1):
+		return fmt.Errorf("min-link-quality is %g: use a share from 0 to below 1, such as 0.6", s.MinLinkQuality)
+	case !within(s.RadioRange, 0, math.Inf(1)):
+		return fmt.Errorf("radio-range is %g: use a length in meters, above 0", s.RadioRange)
+	case !within(s.SignalFloor, -200, 0):
+		return fmt.Errorf("signal-floor is %g: use a level in dBm from -200 to below 0, such as -90", s.SignalFloor)
+	}
+	return nil
+}
+
+func (s Settings) checkCombination() error {
+	switch {
+	case s.IncrementalHellos && s.Flooding != FloodAll && s.Flooding != FloodOverlapping:
+		return needsFullHellos("flooding", string(s.Flooding))
+	case s.IncrementalHellos && s.Adjacency != AdjacencyAll && s.Adjacency != AdjacencySmartPeering:
+		return needsFullHellos("adjacency", string(s.Adjacency))
+	case s.IncrementalHellos && s.Topology == TopologyPathMPR:
+		return needsFullHellos("topology", string(s.Topology))
+	case s.OneWayLinks && s.Topology != TopologyAll:
+		return fmt.Errorf("one-way-links needs topology %q: %q leaves out links that shortest paths may then need",
+			TopologyAll, s.Topology)
+	}
+	return nil
+}
+
+func needsFullHellos(key, value string) error {
+	return fmt.Errorf("%s %q reads whole neighbor lists from Hellos, so it cannot work with incremental-hellos: "+
+		"turn that off, or use profile %q", key, value, ORSP)
+}
+
+// CheckArea says why interfaces with these settings cannot share an area, which has one router-LSA.
+func CheckArea(interfaces ...Settings) error {
+	for _, other := range interfaces {
+		a, b := interfaces[0].withDefaults(), other.withDefaults()
+		if a.Topology != b.Topology {
+			return disagree("topology", string(a.Topology), string(b.Topology))
+		}
+		if a.Scope != b.Scope {
+			return disagree("scope", string(a.Scope), string(b.Scope))
+		}
+	}
+	return nil
+}
+
+func disagree(key, a, b string) error {
+	return fmt.Errorf("interfaces of one area share a router-LSA, but one has %s %q and another %q: "+
+		"set the same %[1]s on both, or put them in different areas", key, a, b)
+}
+
+// NeedsPosition reports whether the overlay reads positions and signal levels.
+func (s Settings) NeedsPosition() bool {
+	s = s.withDefaults()
+	return s.Metric == MetricDistance || s.Metric == MetricPower || s.Adjacency == AdjacencySlotD
+}
