@@ -1,0 +1,5 @@
+package main
+
+import "github.com/gospf/gospf/internal/version"
+
+func init() { root.Version = version.String() }
