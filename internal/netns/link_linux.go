@@ -56,7 +56,7 @@ func disableTxChecksum(dev string) error {
 	return nil
 }
 
-// AddBridge adds a bridge that floods all multicast, and sets it up. Without ports it serves as a stub network.
+// AddBridge adds a bridge that floods all multicast, and sets it up.
 func (n *Namespace) AddBridge(dev string) error {
 	bridge := &netlink.Bridge{LinkAttrs: netlink.NewLinkAttrs(), MulticastSnooping: new(false)}
 	bridge.Name = dev

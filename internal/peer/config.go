@@ -1,0 +1,213 @@
+// Package peer describes a router in terms that gospf, FRR and BIRD share, and the questions that each can answer.
+package peer
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"net/netip"
+)
+
+// Config describes a router. A zero field takes the implementation's default unless it says otherwise.
+// Intervals are in seconds.
+type Config struct {
+	RouterID  netip.Addr // the zero Addr lets the router choose
+	Instances []Instance
+}
+
+// Protocol is an OSPF version with an address family.
+type Protocol string
+
+// The protocols.
+const (
+	V2     Protocol = "v2"
+	V3     Protocol = "v3"
+	V3IPv4 Protocol = "v3-ipv4" // RFC 5838
+)
+
+// IPv4 reports whether p routes IPv4.
+func (p Protocol) IPv4() bool { return p != V3 }
+
+// Carries reports whether p routes a's family.
+func (p Protocol) Carries(a netip.Addr) bool { return a.Is4() == p.IPv4() }
+
+// Instance is one OSPF process.
+type Instance struct {
+	Protocol     Protocol
+	InstanceID   uint8
+	Interfaces   []Interface
+	Areas        []Area // only those with settings
+	Redistribute []Redistribution
+	DefaultRoute DefaultRoute
+	StubRouter   bool // RFC 6987
+	RFC1583      bool
+	// ReferenceMbps makes the cost of an interface without one depend on its speed.
+	ReferenceMbps int
+	// GracefulRestart lets a peer restart gracefully. Every router helps.
+	GracefulRestart bool
+}
+
+// DefaultRoute says when a router originates an external default route, of type 2 and metric 1.
+type DefaultRoute string
+
+// The choices other than never.
+const (
+	DefaultAlways      DefaultRoute = "always"
+	DefaultConditional DefaultRoute = "conditional" // while the kernel has a static default route
+)
+
+// Source is where redistributed routes come from.
+type Source string
+
+// The sources.
+const (
+	Connected     Source = "connected"
+	Static        Source = "static"   // kernel routes of protocol "static", as netns.AddRoute adds them
+	OtherInstance Source = "instance" // the router's other instance of the same family
+)
+
+// Redistribution turns routes into AS-external ones.
+type Redistribution struct {
+	Source   Source
+	Prefixes []netip.Prefix // only routes within these; none means all
+	Metric   uint32         // 0 means 20
+	Type1    bool
+	Tag      uint32
+}
+
+// Cost returns the metric, with its default filled in.
+func (r Redistribution) Cost() uint32 { return cmp.Or(r.Metric, 20) }
+
+// AreaID is an area's number.
+type AreaID uint32
+
+func (a AreaID) String() string {
+	return netip.AddrFrom4([4]byte{byte(a >> 24), byte(a >> 16), byte(a >> 8), byte(a)}).String()
+}
+
+// AreaType is the kind of an area. The zero value is a normal area.
+type AreaType string
+
+// The types other than normal.
+const (
+	Stub AreaType = "stub"
+	NSSA AreaType = "nssa"
+)
+
+// Area holds an area's settings.
+type Area struct {
+	ID              AreaID
+	Type            AreaType
+	NoSummary       bool
+	DefaultCost     uint32 // 0 means 1
+	AlwaysTranslate bool
+	Ranges          []Range
+	VirtualLinks    []VirtualLink
+}
+
+// Range is an area's address range.
+type Range struct {
+	Prefix netip.Prefix
+	Hide   bool
+}
+
+// VirtualLink crosses an area to another border router.
+type VirtualLink struct {
+	Peer netip.Addr
+	Timers
+}
+
+// Timers are an interface's intervals.
+type Timers struct{ Hello, Dead, Retransmit, TransmitDelay, Poll int }
+
+// Network is an interface's type. The zero value is Broadcast.
+type Network string
+
+// The network types, by the names that gospf's configuration uses.
+const (
+	Broadcast         Network = "broadcast"
+	PointToPoint      Network = "point-to-point"
+	PointToMultipoint Network = "point-to-multipoint"
+	NBMA              Network = "nbma"
+	MANET             Network = "manet"
+)
+
+// Interface holds an interface's settings.
+type Interface struct {
+	Name    string
+	Area    AreaID
+	Network Network
+	Passive bool
+	Cost    int  // 0 means 10, unless the instance has a reference bandwidth or this is lo
+	Prio    *int // nil means 1
+	Timers
+	MTUIgnore bool
+	// Neighbors are sent unicast Hellos: on NBMA, and on other networks instead of multicast ones.
+	Neighbors []Neighbor
+	Keys      []Key
+	// Match selects interfaces by address, in place of Name.
+	Match []netip.Prefix
+	// Radio holds gospf's settings for a MANET.
+	Radio Radio
+}
+
+// Priority returns the router priority, with its default filled in.
+func (i Interface) Priority() int {
+	if i.Prio == nil {
+		return 1
+	}
+	return *i.Prio
+}
+
+// CostIn returns the cost to configure in an instance, or 0 to configure none.
+func (i Interface) CostIn(in Instance) int {
+	if in.ReferenceMbps != 0 || i.Name == "lo" {
+		return i.Cost
+	}
+	return cmp.Or(i.Cost, 10)
+}
+
+// Radio names a MANET profile and overrides its parts.
+type Radio struct {
+	Profile, Flooding, Adjacency, Topology, Scope, Timers, Metric string
+}
+
+// Neighbor is a configured neighbor.
+type Neighbor struct {
+	Addr     netip.Addr
+	Eligible bool // to become DR
+}
+
+// Algorithm is a kind of authentication.
+type Algorithm string
+
+// The algorithms, by the names that gospf's configuration uses.
+const (
+	Simple     Algorithm = "simple"
+	MD5        Algorithm = "md5"
+	HMACSHA1   Algorithm = "hmac-sha-1"
+	HMACSHA256 Algorithm = "hmac-sha-256"
+	HMACSHA384 Algorithm = "hmac-sha-384"
+	HMACSHA512 Algorithm = "hmac-sha-512"
+)
+
+// Key is an authentication key.
+type Key struct {
+	ID        int
+	Algorithm Algorithm
+	Secret    string
+	// FRR8 makes gospf build the OSPFv3 digest as FRR 8 does, with the protocol ID byte-swapped.
+	FRR8 bool
+	// Extended asks for the 64-bit sequence numbers of RFC 7474.
+	Extended bool
+	// SendFrom and SendUntil bound the time of use, in Unix seconds. The key is always accepted.
+	SendFrom, SendUntil int64
+}
+
+// Lacks returns the error of an implementation that cannot do what a Config asks. It wraps errors.ErrUnsupported.
+func Lacks(who, feature string) error { return lacking{fmt.Sprintf("%s has no %s", who, feature)} }
+
+type lacking struct{ text string }
+
+func (l lacking) Error() string { return l.text }
+func (l lacking) Unwrap() error { return errors.ErrUnsupported }
