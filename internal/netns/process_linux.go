@@ -25,7 +25,7 @@ type Process struct {
 	err  error
 }
 
-// Start runs cmd in the namespace, in a process group of its own. Output that cmd does not direct elsewhere
+// Start runs cmd in the namespace, in a session of its own. Output that cmd does not direct elsewhere
 // goes to Log. The kernel kills the process when this one ends, provided that it keeps its user ID.
 func (n *Namespace) Start(cmd *exec.Cmd) (*Process, error) {
 	p := &Process{cmd: cmd, done: make(chan struct{})}
@@ -35,7 +35,7 @@ func (n *Namespace) Start(cmd *exec.Cmd) (*Process, error) {
 	if cmd.Stderr == nil {
 		cmd.Stderr = &p.log
 	}
-	cmd.SysProcAttr = &syscall.SysProcAttr{Setpgid: true, Pdeathsig: syscall.SIGKILL}
+	cmd.SysProcAttr = &syscall.SysProcAttr{Setsid: true, Pdeathsig: syscall.SIGKILL}
 	cmd.WaitDelay = time.Second
 	if err := n.onHolder(cmd.Start); err != nil {
 		return nil, n.wrap("start "+cmd.Args[0], err)

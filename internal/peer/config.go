@@ -6,6 +6,9 @@ import (
 	"errors"
 	"fmt"
 	"net/netip"
+
+	"github.com/gospf/gospf/ospf/manet/profile"
+	"github.com/gospf/gospf/ospf/packet"
 )
 
 // Config describes a router. A zero field takes the implementation's default unless it says otherwise.
@@ -81,9 +84,10 @@ func (r Redistribution) Cost() uint32 { return cmp.Or(r.Metric, 20) }
 // AreaID is an area's number.
 type AreaID uint32
 
-func (a AreaID) String() string {
-	return netip.AddrFrom4([4]byte{byte(a >> 24), byte(a >> 16), byte(a >> 8), byte(a)}).String()
-}
+func (a AreaID) String() string { return packet.AreaID(a).String() }
+
+// UnmarshalText reads an area as a number or in dotted form.
+func (a *AreaID) UnmarshalText(text []byte) error { return (*packet.AreaID)(a).UnmarshalText(text) }
 
 // AreaType is the kind of an area. The zero value is a normal area.
 type AreaType string
@@ -148,7 +152,7 @@ type Interface struct {
 	// Match selects interfaces by address, in place of Name.
 	Match []netip.Prefix
 	// Radio holds gospf's settings for a MANET.
-	Radio Radio
+	Radio profile.Settings
 }
 
 // Priority returns the router priority, with its default filled in.
@@ -165,11 +169,6 @@ func (i Interface) CostIn(in Instance) int {
 		return i.Cost
 	}
 	return cmp.Or(i.Cost, 10)
-}
-
-// Radio names a MANET profile and overrides its parts.
-type Radio struct {
-	Profile, Flooding, Adjacency, Topology, Scope, Timers, Metric string
 }
 
 // Neighbor is a configured neighbor.
