@@ -47,34 +47,38 @@ type tlvReader struct {
 }
 
 const (
-	tlvFMPR    = 3
-	tlvPrivate = 32768 // and above (RFC 5613 §2.6)
+	tlvCryptoAuth = 2
+	tlvFMPR       = 3
+	tlvPrivate    = 32768 // and above (RFC 5613 §2.6)
 )
 
 var tlvReaders = map[uint16]tlvReader{
-	1:          {"extended-options", 4, (*llsView).extendedOptions},
-	2:          {"cryptographic-authentication", 4, (*llsView).cryptoAuth},
-	tlvFMPR:    {"fmpr", 3, (*llsView).fmpr},
-	4:          {"metric-mpr", 2, (*llsView).metricMPR},
-	5:          {"pmpr", 4, (*llsView).pmpr},
-	6:          {"state-check-sequence", 4, (*llsView).stateCheck},
-	7:          {"neighbor-drop", 0, (*llsView).routerList},
-	8:          {"request-from", 0, (*llsView).routerList},
-	9:          {"full-state-for", 0, (*llsView).routerList},
-	10:         {"active-overlapping-relay", 4, (*llsView).overlappingRelays},
-	11:         {"willingness", 1, func(v *llsView, in tlvInput) bool { v.Willingness = &in.b[0]; return true }},
-	14:         {"mdr-hello", 8, (*llsView).mdrHello},
-	15:         {"mdr-dd", 8, (*llsView).mdrDD},
-	16:         {"mdr-metric", 4, (*llsView).mdrMetric},
-	17:         {"ipv6-mtu", 4, func(v *llsView, in tlvInput) bool { v.MTU = new(be.Uint32(in.b)); return true }},
-	18:         {"local-interface-id", 4, func(v *llsView, in tlvInput) bool { v.InterfaceID = new(be.Uint32(in.b)); return true }},
-	tlvPrivate: {"private", 4, (*llsView).private},
+	1:             {"extended-options", 4, (*llsView).extendedOptions},
+	tlvCryptoAuth: {"cryptographic-authentication", 4, (*llsView).cryptoAuth},
+	tlvFMPR:       {"fmpr", 3, (*llsView).fmpr},
+	4:             {"metric-mpr", 2, (*llsView).metricMPR},
+	5:             {"pmpr", 4, (*llsView).pmpr},
+	6:             {"state-check-sequence", 4, (*llsView).stateCheck},
+	7:             {"neighbor-drop", 0, (*llsView).routerList},
+	8:             {"request-from", 0, (*llsView).routerList},
+	9:             {"full-state-for", 0, (*llsView).routerList},
+	10:            {"active-overlapping-relay", 4, (*llsView).overlappingRelays},
+	11:            {"willingness", 1, func(v *llsView, in tlvInput) bool { v.Willingness = &in.b[0]; return true }},
+	14:            {"mdr-hello", 8, (*llsView).mdrHello},
+	15:            {"mdr-dd", 8, (*llsView).mdrDD},
+	16:            {"mdr-metric", 4, (*llsView).mdrMetric},
+	17:            {"ipv6-mtu", 4, func(v *llsView, in tlvInput) bool { v.MTU = new(be.Uint32(in.b)); return true }},
+	18:            {"local-interface-id", 4, func(v *llsView, in tlvInput) bool { v.InterfaceID = new(be.Uint32(in.b)); return true }},
+	tlvPrivate:    {"private", 4, (*llsView).private},
 }
 
-// addLLS describes the LLS block, for which the packet has n bytes.
-func (v *packetView) addLLS(p *packet.Packet, n int) {
-	const emptyBlock = 4
-	if p.Options()&packet.OptL(p.Version) != 0 && len(p.LLS) == 0 && n != emptyBlock {
+// addLLS describes the LLS block, which is in the tail that follows the OSPF length.
+func (v *packetView) addLLS(p *packet.Packet, tail []byte) {
+	if p.Version == packet.V2 {
+		tail = tail[len(p.Trailer):]
+	}
+	emptyBlock := len(tail) >= 4 && be.Uint16(tail[2:]) == 1
+	if p.Options()&packet.OptL(p.Version) != 0 && len(p.LLS) == 0 && !emptyBlock {
 		v.errorf("the L option is set, but the LLS block is missing or malformed")
 	}
 	in := tlvInput{neighbors: p.Hello.Neighbors, symmetric: -1}

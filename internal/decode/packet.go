@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"net/netip"
+	"slices"
 	"time"
 
 	"github.com/gospf/gospf/internal/capture"
@@ -84,13 +85,17 @@ func describe(d capture.Datagram) *packetView {
 	} else if err != nil {
 		v.errorf("%v", err)
 	}
-	if err != nil && (!d.Short || p.Type != packet.TypeUpdate) {
-		return v
-	}
-	v.addBody(&p)
-	if err == nil {
-		v.addLLS(&p, len(d.Payload)-v.Length-len(p.Trailer))
+	switch {
+	case err == nil:
+		v.addBody(&p)
+		v.addLLS(&p, d.Payload[v.Length:])
 		v.addChecks(&p, d)
+	case p.Type == packet.TypeUpdate:
+		// Show the LSAs before the fault: Parse keeps them if the OSPF length fits.
+		b := slices.Clone(d.Payload)
+		be.PutUint16(b[2:], uint16(min(v.Length, len(b))))
+		_ = p.Parse(b)
+		v.addBody(&p)
 	}
 	return v
 }
@@ -148,7 +153,7 @@ func (v *packetView) addChecks(p *packet.Packet, d capture.Datagram) {
 	} else if v.Auth != nil {
 		return // a digest takes the checksum's place
 	}
-	hadLLS := len(p.LLS) > 0
+	hadLLS := slices.ContainsFunc(p.LLS, func(t packet.TLV) bool { return t.Type != tlvCryptoAuth })
 	err := p.Verify(d.Payload, d.Src, d.Dst, key)
 	v.ChecksumOK = new(!errors.Is(err, packet.ErrChecksum))
 	if err != nil {

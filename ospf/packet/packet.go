@@ -44,7 +44,7 @@ func (p *Packet) hasLLS() bool { return p.Options()&OptL(p.Version) != 0 }
 //
 // A malformed LLS block leaves LLS empty and keeps the packet. An LSA needs only
 // a sound length: see [LSA.Validate]. If the body is malformed, the header
-// fields are still set.
+// fields are still set, and so are the LSAs before the fault.
 func (p *Packet) Parse(b []byte) error {
 	*p = Packet{
 		Hello: Hello{Neighbors: p.Hello.Neighbors[:0]}, DD: DD{Headers: p.DD.Headers[:0]},
