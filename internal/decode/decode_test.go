@@ -197,6 +197,13 @@ func TestShortSnapLengthKeepsWholeLSAs(t *testing.T) {
 	}
 }
 
+func TestOneLSA(t *testing.T) {
+	got := LSA(packet.V2, false, everyLSA(packet.V2)[0])
+	if !strings.HasPrefix(got, "router type=1 ") || !strings.HasSuffix(got, "\n  link point-to-point link-id=0.0.0.2 link-data=0.0.0.5 metric=10\n") {
+		t.Error(got)
+	}
+}
+
 func FuzzDescribe(f *testing.F) {
 	for _, b := range slices.Concat(standard(), extensions(), faulty()) {
 		f.Add(b, false)

@@ -95,22 +95,20 @@ func describeHeader(v packet.Version, h packet.LSAHeader) headerView {
 }
 
 // describeLSA shows the body in hexadecimal if it cannot be read.
-func describeLSA(p *packet.Packet, l packet.LSA) (lsaView, error) {
-	h := l.Header(p.Version)
-	head := lsaView{headerView: describeHeader(p.Version, h), ChecksumOK: l.ChecksumOK(), Options: optionNames(p.Version, h.Options)}
-	// RFC 5838 §2.1 gives these instances to IPv4, but older routers use them for IPv6.
-	ipv4 := p.InstanceID >= 64 && p.InstanceID < 128
+func describeLSA(ver packet.Version, ipv4 bool, l packet.LSA) (lsaView, error) {
+	h := l.Header(ver)
+	head := lsaView{headerView: describeHeader(ver, h), ChecksumOK: l.ChecksumOK(), Options: optionNames(ver, h.Options)}
 	v := head
-	err := v.addBody(p.Version, l, ipv4)
-	if err != nil && ipv4 {
+	err := v.addBody(ver, l, ipv4)
+	if err != nil && ipv4 { // routers without RFC 5838 use any instance ID for IPv6
 		v = head
-		err = v.addBody(p.Version, l, false)
+		err = v.addBody(ver, l, false)
 	}
 	if err != nil {
 		head.Data = hex.EncodeToString(l.Body())
 		return head, err
 	}
-	return v, l.Validate(p.Version)
+	return v, l.Validate(ver)
 }
 
 func (v *lsaView) addBody(ver packet.Version, l packet.LSA, ipv4 bool) (err error) {

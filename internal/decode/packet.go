@@ -126,7 +126,7 @@ func (v *packetView) addBody(p *packet.Packet) {
 		v.Headers = append(v.Headers, describeHeader(p.Version, h))
 	}
 	for _, l := range p.LSAs {
-		lsa, err := describeLSA(p, l)
+		lsa, err := describeLSA(p.Version, p.InstanceID/64 == 1, l) // RFC 5838 §2.1
 		if !lsa.ChecksumOK {
 			v.errorf("LSA %s: wrong checksum", l.Header(p.Version).Key)
 		}

@@ -5,7 +5,20 @@ import (
 	"fmt"
 	"reflect"
 	"strings"
+
+	"github.com/gospf/gospf/ospf/packet"
 )
+
+// LSA returns an LSA as text that ends in a newline. With ipv4, the prefixes of
+// a v3 LSA are those of RFC 5838.
+func LSA(v packet.Version, ipv4 bool, l packet.LSA) string {
+	view, err := describeLSA(v, ipv4, l)
+	b := appendFields(nil, reflect.ValueOf(view), "\n  ")
+	if err != nil {
+		b = fmt.Appendf(b, "\n  error: %v", err)
+	}
+	return strings.TrimSpace(string(b)) + "\n"
+}
 
 // text returns a summary line and, unless brief, the contents below it.
 func (v *packetView) text(brief bool) []byte {
