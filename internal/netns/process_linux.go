@@ -76,6 +76,13 @@ func (p *Process) Log() string { return p.log.String() }
 // Signal sends sig to the process.
 func (p *Process) Signal(sig syscall.Signal) error { return p.cmd.Process.Signal(sig) }
 
+// SignalGroup sends sig to the process and its children, if it still runs.
+func (p *Process) SignalGroup(sig syscall.Signal) {
+	if !p.Exited() {
+		_ = syscall.Kill(-p.PID(), sig)
+	}
+}
+
 // Exited reports whether the process has ended.
 func (p *Process) Exited() bool {
 	select {
@@ -106,9 +113,7 @@ func (p *Process) Stop() error {
 
 // Kill sends SIGKILL to the process and its children, and waits for it.
 func (p *Process) Kill() {
-	if !p.Exited() {
-		_ = syscall.Kill(-p.PID(), syscall.SIGKILL)
-	}
+	p.SignalGroup(syscall.SIGKILL)
 	<-p.done
 }
 

@@ -47,7 +47,7 @@ func Elevate() error {
 			GidMappings: []syscall.SysProcIDMap{{HostID: os.Getegid(), Size: 1}},
 		}
 		var status int
-		if status, denied = Foreground(cmd); denied == nil {
+		if status, denied = foreground(cmd); denied == nil {
 			os.Exit(status)
 		}
 	}
@@ -64,14 +64,11 @@ func probe() error {
 	return err
 }
 
-// Foreground runs cmd on this process's standard streams, passes signals on to it, and returns its exit status.
-func Foreground(cmd *exec.Cmd) (int, error) {
+// foreground runs cmd on this process's standard streams, passes signals on to it, and returns its exit status.
+func foreground(cmd *exec.Cmd) (int, error) {
 	runtime.LockOSThread() // Pdeathsig follows the thread that forked.
 	defer runtime.UnlockOSThread()
 	cmd.Stdin, cmd.Stdout, cmd.Stderr = os.Stdin, os.Stdout, os.Stderr
-	if cmd.SysProcAttr == nil {
-		cmd.SysProcAttr = &syscall.SysProcAttr{}
-	}
 	cmd.SysProcAttr.Pdeathsig = syscall.SIGKILL
 	signals := make(chan os.Signal, 4)
 	signal.Notify(signals, unix.SIGINT, unix.SIGTERM, unix.SIGHUP)
@@ -88,8 +85,13 @@ func Foreground(cmd *exec.Cmd) (int, error) {
 	if err := cmd.Wait(); err != nil && !errors.As(err, new(*exec.ExitError)) {
 		return 0, err
 	}
-	if status, ok := cmd.ProcessState.Sys().(syscall.WaitStatus); ok && status.Signaled() {
-		return 128 + int(status.Signal()), nil
+	return ExitStatus(cmd.ProcessState), nil
+}
+
+// ExitStatus returns the status that a shell would give for a process that has ended.
+func ExitStatus(state *os.ProcessState) int {
+	if status, ok := state.Sys().(syscall.WaitStatus); ok && status.Signaled() {
+		return 128 + int(status.Signal())
 	}
-	return cmd.ProcessState.ExitCode(), nil
+	return state.ExitCode()
 }
