@@ -35,7 +35,7 @@ func Role(role string, main func(args []string) int) {
 // Elevate returns nil if this process may make namespaces. If it may not, Elevate runs the whole program again
 // as root of a new user namespace and exits with its status. So call it before anything has been read or printed.
 func Elevate() error {
-	denied := probe()
+	denied := Probe()
 	if denied == nil {
 		return nil
 	}
@@ -56,7 +56,8 @@ func Elevate() error {
 		"a container must be privileged", denied)
 }
 
-func probe() error {
+// Probe says why this process cannot make namespaces, or returns nil.
+func Probe() error {
 	n, err := New("probe")
 	if err == nil {
 		n.Close()

@@ -106,6 +106,7 @@ type Area struct {
 	DefaultCost     uint32 // 0 means 1
 	AlwaysTranslate bool
 	Ranges          []Range
+	NSSARanges      []Range // condense type-7 LSAs as they are translated
 	VirtualLinks    []VirtualLink
 }
 

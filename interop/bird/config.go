@@ -17,10 +17,10 @@ func Config(c peer.Config) (string, error) {
 	w.Line("log stderr all;")
 	w.If(c.RouterID.IsValid(), "router id %v;", c.RouterID)
 	w.Line("protocol device {}")
-	w.Line("protocol direct { ipv4; ipv6; }")
+	w.Line("protocol direct { check link; ipv4; ipv6; }")
 	for _, family := range []string{"ipv4", "ipv6"} {
 		w.Line("protocol kernel { learn; merge paths; scan time 2; "+
-			"%s { import all; export where source != RTS_DEVICE && source != RTS_STATIC; }; }", family)
+			"%s { preference 200; import all; export where source != RTS_DEVICE && source != RTS_STATIC; }; }", family)
 	}
 	for n, in := range c.Instances {
 		if feature := lacks(in); feature != "" {
@@ -151,6 +151,9 @@ func (w *writer) areaSettings(a peer.Area) {
 	w.If(a.AlwaysTranslate, "    translator yes;")
 	for _, r := range a.Ranges {
 		w.Line("    networks { %v%s; };", r.Prefix, map[bool]string{true: " hidden"}[r.Hide])
+	}
+	for _, r := range a.NSSARanges {
+		w.Line("    external { %v%s; };", r.Prefix, map[bool]string{true: " hidden"}[r.Hide])
 	}
 	for _, v := range a.VirtualLinks {
 		w.Line("    virtual link %v {", v.Peer)

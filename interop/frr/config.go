@@ -50,6 +50,8 @@ func lacks(in peer.Instance) string {
 		switch {
 		case v3 && len(a.VirtualLinks) > 0:
 			return "virtual links in OSPFv3"
+		case !v3 && len(a.NSSARanges) > 0:
+			return "NSSA ranges in OSPFv2"
 		case v3 && a.AlwaysTranslate:
 			return "translator setting in OSPFv3"
 		case v3 && a.DefaultCost > 1:
@@ -195,8 +197,10 @@ func (w *writer) area(a peer.Area) {
 	w.If(a.AlwaysTranslate, "%snssa translate-always", set)
 	w.If(a.DefaultCost > 1, set+"default-cost %d", a.DefaultCost)
 	for _, r := range a.Ranges {
-		w.If(!r.Hide, set+"range %v", r.Prefix)
-		w.If(r.Hide, set+"range %v not-advertise", r.Prefix)
+		w.Line(set+"range %v%s", r.Prefix, map[bool]string{true: " not-advertise"}[r.Hide])
+	}
+	for _, r := range a.NSSARanges {
+		w.Line(set+"nssa range %v%s", r.Prefix, map[bool]string{true: " not-advertise"}[r.Hide])
 	}
 	for _, v := range a.VirtualLinks {
 		hello := cmp.Or(v.Hello, 10)

@@ -82,6 +82,9 @@ func (w *writer) area(a peer.Area) {
 	for _, r := range a.Ranges {
 		w.Line("\n[[instance.area.ranges]]\nprefix = %q\nadvertise = %t", r.Prefix, !r.Hide)
 	}
+	for _, r := range a.NSSARanges {
+		w.Line("\n[[instance.area.nssa-ranges]]\nprefix = %q\nadvertise = %t", r.Prefix, !r.Hide)
+	}
 	for _, v := range a.VirtualLinks {
 		w.Line("\n[[instance.area.virtual-links]]\nrouter-id = %q", v.Peer)
 		w.timers(v.Timers)
