@@ -1,0 +1,181 @@
+package overlay
+
+import (
+	"fmt"
+	"math/rand/v2"
+	"net/netip"
+	"slices"
+	"time"
+
+	"github.com/gospf/gospf/ospf/packet"
+)
+
+// Area is the engine as an overlay sees it. Only the engine implements Area, Link, Neighbor and Graph,
+// so they may gain methods.
+type Area interface {
+	ID() packet.AreaID
+	RouterID() packet.RouterID
+	Version() packet.Version
+	// Now is the engine's monotonic clock.
+	Now() time.Duration
+	Rand() *rand.Rand
+	// Links returns the area's interfaces that are up and not passive, with or without an overlay.
+	Links() []Link
+
+	// Routers returns those with a live router-LSA in the area, reachable or not.
+	Routers() []packet.RouterID
+	// Edges appends a router's advertised links to other routers, with no link-back test.
+	// A transit network gives an edge to each of its other routers.
+	Edges(to []Edge, of packet.RouterID) []Edge
+	// Reach returns what the last SPF run found about a router.
+	Reach(packet.RouterID) (Reach, bool)
+	// Lookup returns an area-scope or AS-scope LSA, and its header with the current age.
+	Lookup(packet.Key) (packet.LSA, packet.LSAHeader, bool)
+	// EachLSA calls f with each area-scope and AS-scope LSA of the area.
+	EachLSA(f func(packet.LSA, packet.LSAHeader))
+
+	// WakeAt asks for one call of the [Waker], at this time. It replaces any earlier request.
+	WakeAt(time.Duration)
+	// Changed has the engine ask for these decisions again.
+	Changed(Change)
+	// Reoriginate has the engine offer the [Scoper] a new router-LSA, even if nothing in it differs.
+	Reoriginate()
+	// Originate sets the body of an area-scope LSA of the overlay's own; nil flushes it. On OSPFv2
+	// its type must be opaque, and on OSPFv3 one that the engine does not know.
+	Originate(t packet.LSType, id packet.ID, body []byte) error
+}
+
+// Change is a set of decisions that may have new answers.
+type Change uint8
+
+// The decisions that the engine caches.
+const (
+	ChangedAdjacencies Change = 1 << iota // Synchronizer
+	ChangedLinks                          // Advertiser, Coster and Scoper
+	ChangedGraph                          // GraphEditor and Coster
+)
+
+// Link is an interface.
+type Link interface {
+	Name() string
+	Settings() Settings
+	// Neighbors returns those that are not Down, by rising router ID.
+	Neighbors() []Neighbor
+	// Neighbor returns nil if there is none.
+	Neighbor(packet.RouterID) Neighbor
+
+	// HelloBy brings the next Hello forward to this time, if it was due later.
+	HelloBy(time.Duration)
+	// Flood multicasts the held instance of an LSA here. If reliably is set, the [AckExpecter] is asked
+	// again about each adjacent neighbor.
+	Flood(key packet.Key, reliably bool)
+	// FloodLinkLSA multicasts our link-LSA, if the version has one.
+	FloodLinkLSA()
+	// Warn tells the operator of a problem with a neighbor, or with the interface if the ID is zero.
+	Warn(about packet.RouterID, problem error)
+}
+
+// Settings are an interface's values in force.
+type Settings struct {
+	Cost                    uint16
+	Priority                uint8
+	Hello, Dead, Retransmit time.Duration
+	// HelloRoom is the bytes left in a Hello for neighbor IDs and TLVs with their headers.
+	HelloRoom int
+	// Overlaid is whether the interface has an overlay.
+	Overlaid bool
+	// IPv4 is whether the instance routes IPv4.
+	IPv4 bool
+}
+
+// Neighbor is a router heard on an interface. Values are comparable, and may be kept until it is Down.
+type Neighbor interface {
+	ID() packet.RouterID
+	Addr() netip.Addr
+	State() State
+	Link() Link
+	// Cost is that of the link to the neighbor: the [Coster]'s answer, or else the interface's.
+	Cost() uint16
+	// Resynchronize takes an adjacency back to 2-Way, and asks the [Synchronizer] whether to form it anew.
+	Resynchronize()
+	// Drop takes the neighbor Down.
+	Drop()
+}
+
+// State is a neighbor's state (RFC 2328 §10.1).
+type State uint8
+
+// The states, in rising order.
+const (
+	Down State = iota
+	Attempt
+	Init
+	TwoWay
+	ExStart
+	Exchange
+	Loading
+	Full
+)
+
+var stateNames = []string{"down", "attempt", "init", "2-way", "exstart", "exchange", "loading", "full"}
+
+// String returns the name that RFC 9129 uses.
+func (s State) String() string {
+	if int(s) >= len(stateNames) {
+		return fmt.Sprintf("state %d", uint8(s))
+	}
+	return stateNames[s]
+}
+
+// MarshalText implements encoding.TextMarshaler.
+func (s State) MarshalText() ([]byte, error) { return []byte(s.String()), nil }
+
+// UnmarshalText implements encoding.TextUnmarshaler.
+func (s *State) UnmarshalText(text []byte) error {
+	i := slices.Index(stateNames, string(text))
+	if i < 0 {
+		return fmt.Errorf("%q is not a neighbor state", text)
+	}
+	*s = State(i)
+	return nil
+}
+
+// Edge is a link from one router to another.
+type Edge struct {
+	To    packet.RouterID
+	Cost  uint16
+	Flags uint8 // see Advertiser
+}
+
+// Reach is the shortest path to a router.
+type Reach struct {
+	Cost uint32
+	Hops int // the fewest among paths of that cost
+}
+
+// GraphEditor changes the graph before each SPF run. Edits last for that run.
+type GraphEditor interface {
+	EditGraph(Graph)
+}
+
+// Graph is what SPF is about to run on: the links that both ends advertise, and this router's links
+// to its Full neighbors that advertise a link back. A path leads only to routers with a router-LSA.
+type Graph interface {
+	// UseNeighbor makes a neighbor in 2-Way or higher a first hop at this cost, with no link-back test.
+	UseNeighbor(n Neighbor, cost uint32)
+	// AvoidNeighbor takes away a first hop that plain OSPF would use. UseNeighbor can put it back.
+	AvoidNeighbor(Neighbor)
+	// Add adds a link in one direction between two other routers, with no link-back test.
+	Add(from, to packet.RouterID, cost uint32)
+	// Mask takes away the advertised links from one router to another.
+	Mask(from, to packet.RouterID)
+	// MaskAll takes away all the point-to-point links that a router advertises.
+	MaskAll(from packet.RouterID)
+	// AddOneSided has SPF use, at this much extra cost, the point-to-point links that fail the link-back test.
+	AddOneSided(penalty uint32)
+}
+
+// RouteWatcher is called after each SPF run, when [Area.Reach] has new answers.
+type RouteWatcher interface {
+	RoutesComputed()
+}
