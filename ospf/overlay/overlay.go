@@ -64,6 +64,8 @@ type LinkHooks struct {
 	Advertise  Advertiser
 	Cost       Coster
 	Flooding   FloodRules
+	// NoLinkLSA is LinkLSASuppression of RFC 5340 §C.3.
+	NoLinkLSA bool
 }
 
 // Waker is called at the time given to [Area.WakeAt].

@@ -1,0 +1,166 @@
+package ospf
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+	"time"
+
+	"github.com/gospf/gospf/ospf/internal/lsdb"
+	"github.com/gospf/gospf/ospf/internal/timers"
+	"github.com/gospf/gospf/ospf/overlay"
+	"github.com/gospf/gospf/ospf/packet"
+)
+
+const (
+	defaultAckDelay = 250 * time.Millisecond
+	maxEarlyAcks    = 4096
+)
+
+// ackQueue holds an interface's acknowledgments until they are sent.
+type ackQueue struct {
+	timer    timers.Timer
+	gathered []packet.LSAHeader
+	direct   []packet.LSAHeader // for the sender of the update being received
+}
+
+func (q *ackQueue) clear() { q.gathered, q.direct = nil, nil }
+
+// acknowledge is §13.5.
+func (n *neighbor) acknowledge(r *overlay.Receipt) {
+	i := n.iface
+	how := n.plainAck(r)
+	if i.hooks.Ack != nil {
+		how = i.hooks.Ack.Ack(r)
+	}
+	switch how {
+	case overlay.DirectAck:
+		i.acks.direct = append(i.acks.direct, r.LSAHeader)
+	case overlay.GatherAck:
+		i.gatherAck(r.LSAHeader)
+	case overlay.GatherEverywhere:
+		everywhere := r.Type.Scope(i.e.version) != packet.ScopeLink
+		for _, j := range i.area.ifaces {
+			if j == i || everywhere && j.hooks.Ack != nil {
+				j.gatherAck(r.LSAHeader)
+			}
+		}
+	}
+}
+
+// plainAck is Table 19.
+func (n *neighbor) plainAck(r *overlay.Receipt) overlay.Ack {
+	backup := n.iface.state == InterfaceBackup
+	switch {
+	case r.Arrival == overlay.Duplicate, r.Arrival == overlay.Unwanted:
+		return overlay.DirectAck
+	case r.Relayed, r.Arrival == overlay.Older:
+		return overlay.NoAck
+	case backup && n.is(n.iface.dr), !backup && r.Arrival == overlay.Newer:
+		return overlay.GatherAck
+	}
+	return overlay.NoAck
+}
+
+func (i *iface) gatherAck(h packet.LSAHeader) {
+	q := &i.acks
+	// Only an overlay gathers duplicates.
+	if i.hooks.Ack != nil && slices.ContainsFunc(q.gathered, func(g packet.LSAHeader) bool {
+		return g.Key == h.Key && g.Compare(h) == 0
+	}) {
+		return
+	}
+	q.gathered = append(q.gathered, h)
+	if len(q.gathered) >= i.room()/packet.LSAHeaderLen {
+		i.sendAcks()
+	} else if !q.timer.Running() {
+		i.e.after(&q.timer, cmp.Or(i.hooks.Flooding.AckDelay, min(defaultAckDelay, i.cfg.Retransmit/4)))
+	}
+}
+
+func (i *iface) sendAcks() {
+	p := i.newPacket(packet.TypeAck)
+	p.Acks = i.acks.gathered
+	i.sendToAll(p)
+	i.acks.gathered = i.acks.gathered[:0]
+	i.e.timers.Stop(&i.acks.timer)
+}
+
+func (n *neighbor) sendDirectAcks() {
+	i := n.iface
+	if len(i.acks.direct) == 0 {
+		return
+	}
+	for acks := range slices.Chunk(i.acks.direct, i.room()/packet.LSAHeaderLen) {
+		p := i.newPacket(packet.TypeAck)
+		p.Acks = acks
+		n.send(p)
+	}
+	i.acks.direct = i.acks.direct[:0]
+}
+
+// receiveAcks is §13.7.
+func (n *neighbor) receiveAcks(acks []packet.LSAHeader) {
+	if !n.listens() {
+		return
+	}
+	i, useful := n.iface, false
+	for _, h := range acks {
+		h.Age = plainAge(h.Age)
+		if i.hooks.Overhear != nil {
+			i.hooks.Overhear.OverhearAck(n, h)
+		}
+		if n.state < overlay.Exchange {
+			continue
+		}
+		held, order := i.lookup(h.Key), 1
+		if held != nil {
+			order = h.Compare(held.HeaderAt(i.e.now))
+		}
+		if order == 0 && n.acknowledged(held) {
+			useful = true
+		} else if order > 0 {
+			n.rememberAck(h)
+		}
+	}
+	if n.trimRetransmitList(); useful {
+		n.ackArrived()
+	}
+}
+
+// earlyAcks are the instances that an adjacent neighbor is known to hold before we do (RFC 5449 §5.4.2).
+type earlyAcks map[packet.Key]earlyAck
+
+type earlyAck struct {
+	packet.LSAHeader
+	expires time.Duration
+}
+
+func (n *neighbor) rememberAck(h packet.LSAHeader) {
+	keep, r := n.iface.hooks.Flooding.RememberAcks, &n.rxmt
+	if keep <= 0 || n.state < overlay.Exchange || len(r.early) >= maxEarlyAcks {
+		return
+	}
+	if r.early == nil {
+		r.early = earlyAcks{}
+	}
+	r.early[h.Key] = earlyAck{h, n.iface.e.now + keep}
+}
+
+func (n *neighbor) ackedEarly(entry *lsdb.Entry) bool {
+	ack, ok := n.rxmt.early[entry.Key]
+	if !ok {
+		return false
+	}
+	order := ack.Compare(entry.LSAHeader)
+	if order <= 0 {
+		delete(n.rxmt.early, entry.Key)
+	}
+	return order >= 0 && n.iface.e.now < ack.expires
+}
+
+func (n *neighbor) expireEarlyAcks() {
+	if now := n.iface.e.now; len(n.rxmt.early) > 0 {
+		maps.DeleteFunc(n.rxmt.early, func(_ packet.Key, a earlyAck) bool { return a.expires <= now })
+	}
+}

@@ -1,0 +1,220 @@
+package ospf
+
+import (
+	"cmp"
+	"net/netip"
+	"slices"
+
+	"github.com/gospf/gospf/ospf/internal/timers"
+	"github.com/gospf/gospf/ospf/overlay"
+	"github.com/gospf/gospf/ospf/packet"
+)
+
+// medium is how a network type behaves. Nothing else in the engine asks for the type's name.
+type medium struct {
+	elects         bool // it has a DR
+	polls          bool // it sends Hellos by §9.5.1
+	pair           bool // it joins two routers
+	subnet         bool // on OSPFv2, neighbors share our subnet and are known by address
+	hostRoutes     bool // our addresses are announced as hosts
+	floodMulticast bool
+	// radio links have no common set of neighbors: link-scope LSAs are not passed on, and Hellos are
+	// jittered and never triggered.
+	radio bool
+}
+
+var media = [...]medium{
+	Broadcast:         {elects: true, subnet: true, floodMulticast: true},
+	PointToPoint:      {pair: true, floodMulticast: true},
+	PointToMultipoint: {subnet: true, hostRoutes: true},
+	NBMA:              {elects: true, polls: true, subnet: true},
+	MANET:             {hostRoutes: true, floodMulticast: true, radio: true},
+}
+
+// iface is the data structure of §9.
+type iface struct {
+	medium
+	e     *Engine
+	area  *area
+	cfg   ifacePlan
+	id    uint32 // OSPFv3's Interface ID
+	state InterfaceState
+	scope scope
+
+	neighbors []*neighbor        // by rising router ID
+	view      []overlay.Neighbor // the same, for overlays
+	dr, bdr   designated
+
+	wait, election, adjacencies timers.Timer
+
+	hello   helloState
+	updates updateQueue
+	acks    ackQueue
+	hooks   overlay.LinkHooks
+	// overlaid is whether the area's overlay has taken the interface.
+	overlaid bool
+
+	sent, received Traffic
+	dropped        uint64
+}
+
+func (a *area) addIface(plan ifacePlan) {
+	e := a.e
+	i := &iface{medium: media[plan.Network], e: e, area: a, cfg: plan, id: uint32(plan.Index)}
+	i.scope = scope{e: e, kind: packet.ScopeLink, area: a, iface: i}
+	i.wait = timers.New(phaseTimer, i.elect)
+	i.election = timers.New(phaseElect, i.elect)
+	i.adjacencies = timers.New(phaseAdjacency, i.reviewAdjacencies)
+	i.hello.timer = timers.New(phaseTimer, i.sendHellos)
+	i.updates.init(i)
+	i.acks.timer = timers.New(phaseSend, i.sendAcks)
+	a.ifaces = append(a.ifaces, i)
+	if i.virtual() {
+		i.id = a.freeVirtualID()
+		return // SPF brings it up (§15)
+	}
+	e.ifaces[plan.Index] = append(e.ifaces[plan.Index], i)
+	i.start()
+}
+
+// start brings the interface up, or says why it stays Down.
+func (i *iface) start() {
+	switch {
+	case i.cfg.Loopback:
+		i.setState(InterfaceLoopback)
+	case i.cfg.Passive:
+		i.setState(InterfacePassive)
+	case !i.addr().IsValid() && i.e.v2():
+		i.standingProblem(CauseNoAddress, "waiting for an IPv4 address")
+	case !i.addr().IsValid():
+		i.standingProblem(CauseNoAddress, "waiting for a usable IPv6 link-local address")
+	default:
+		if err := i.attachOverlay(); err != nil {
+			i.standingProblem(CauseOverlay, err.Error())
+			return
+		}
+		i.up()
+	}
+}
+
+// up is the event InterfaceUp of §9.3.
+func (i *iface) up() {
+	switch {
+	case !i.elects:
+		i.setState(InterfacePointToPoint)
+	case i.cfg.Priority == 0:
+		i.setState(InterfaceDROther)
+	default:
+		i.setState(InterfaceWaiting)
+		i.e.after(&i.wait, i.cfg.Dead)
+	}
+	i.startHellos()
+	i.originateLinkLSA()
+}
+
+// down is the event InterfaceDown of §9.3.
+func (i *iface) down() {
+	for len(i.neighbors) > 0 {
+		i.neighbors[0].kill()
+	}
+	i.detachOverlay()
+	i.scope.discard()
+	i.e.timers.Stop(&i.wait, &i.election, &i.adjacencies, &i.hello.timer, &i.acks.timer)
+	i.updates.clear(i.e)
+	i.acks.clear()
+	i.dr, i.bdr = designated{}, designated{}
+	i.setState(InterfaceDown)
+}
+
+func (i *iface) remove() {
+	i.down()
+	e, this := i.e, func(j *iface) bool { return j == i }
+	i.area.ifaces = slices.DeleteFunc(i.area.ifaces, this)
+	if e.ifaces[i.cfg.Index] = slices.DeleteFunc(e.ifaces[i.cfg.Index], this); len(e.ifaces[i.cfg.Index]) == 0 {
+		delete(e.ifaces, i.cfg.Index)
+	}
+	e.forgetProblems(func(k problemKey) bool { return k.iface == i })
+}
+
+// update takes the settings that need no restart. Running timers take their new values at once.
+func (i *iface) update(plan ifacePlan) {
+	e, old := i.e, i.cfg
+	plan.source = old.source
+	if i.virtual() {
+		plan.Index, plan.Cost, plan.Neighbors = old.Index, old.Cost, old.Neighbors
+	}
+	i.cfg = plan
+	if i.state == InterfaceDown && !i.virtual() {
+		i.start()
+		return
+	}
+	if !i.speaks() {
+		return
+	}
+	if longer := plan.Dead - old.Dead; longer != 0 {
+		e.shift(&i.wait, longer)
+		for _, n := range i.neighbors {
+			e.shift(&n.inactivity, longer)
+		}
+	}
+	if plan.Priority != old.Priority {
+		i.priorityChanged()
+	}
+	if plan.Timers != old.Timers || plan.Priority != old.Priority || !slices.Equal(plan.Neighbors, old.Neighbors) {
+		i.startHellos()
+	}
+	if plan.MTU != old.MTU && !plan.MTUIgnore {
+		// Only an exchange compares MTUs (§10.6).
+		for _, n := range i.neighbors {
+			n.handle(seqNumberMismatch)
+		}
+	}
+	i.originateLinkLSA()
+}
+
+func (i *iface) setState(s InterfaceState) {
+	if s == i.state {
+		return
+	}
+	i.state = s
+	i.e.event(Event{Kind: InterfaceChanged, Interface: i.cfg.Name, Area: i.area.id, InterfaceState: s})
+	i.area.linksChanged()
+	i.area.graphChanged()
+}
+
+// speaks reports whether the interface sends and receives packets.
+func (i *iface) speaks() bool { return i.state != InterfaceDown && !i.cfg.Passive }
+
+func (i *iface) virtual() bool { return i.cfg.peer != 0 }
+
+func (i *iface) addr() netip.Addr { return i.cfg.source.Prefix.Addr() }
+
+// byAddress reports whether neighbors are known by address, not by router ID (§8.2).
+func (i *iface) byAddress() bool { return i.subnet && i.e.v2() }
+
+// onSubnet reports whether the host reaches an address directly through one of the interface's own.
+func (i *iface) onSubnet(addr netip.Addr) bool {
+	return slices.ContainsFunc(i.cfg.Addrs, func(a Address) bool { return a.subnet().Contains(addr) })
+}
+
+func (i *iface) hasAdjacency() bool { return slices.ContainsFunc(i.neighbors, (*neighbor).full) }
+
+func (i *iface) search(id packet.RouterID) (int, bool) {
+	return slices.BinarySearchFunc(i.neighbors, id, func(n *neighbor, id packet.RouterID) int { return cmp.Compare(n.id, id) })
+}
+
+func (i *iface) neighbor(id packet.RouterID) *neighbor {
+	if n, ok := i.search(id); ok {
+		return i.neighbors[n]
+	}
+	return nil
+}
+
+func (i *iface) neighborAt(addr netip.Addr) *neighbor {
+	for _, n := range i.neighbors {
+		if n.addr == addr {
+			return n
+		}
+	}
+	return nil
+}

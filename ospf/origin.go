@@ -1,0 +1,207 @@
+package ospf
+
+import (
+	"bytes"
+	"net/netip"
+	"slices"
+	"time"
+
+	"github.com/gospf/gospf/ospf/internal/lsdb"
+	"github.com/gospf/gospf/ospf/internal/timers"
+	"github.com/gospf/gospf/ospf/packet"
+)
+
+const (
+	// arrivalMargin keeps a flush clear of a neighbor's MinLSArrival.
+	arrivalMargin = 100 * time.Millisecond
+	// maxLSABody is what fits in one IP packet, with room for any header and trailer.
+	maxLSABody = 65_000
+	// So many foreign copies of our router-LSA within the window mean a duplicate router ID.
+	rivalCopies = 3
+	rivalWindow = time.Minute
+)
+
+// origin is an LSA that we originate, or have yet to see flushed. It brings the database in line with
+// what is wanted, as fast as MinLSInterval allows (§12.4).
+type origin struct {
+	scope   *scope
+	body    []byte // nil if unwanted
+	key     packet.Key
+	options packet.Options
+	last    time.Duration // of its last origination
+
+	issued   bool // last is set
+	demanded bool // a new instance is needed even if nothing differs
+	due      bool // it is on the pending list
+}
+
+type pendingOrigins struct {
+	timer timers.Timer
+	list  []*origin
+}
+
+// want sets an LSA's contents. It copies the body.
+func (s *scope) want(key packet.Key, options packet.Options, body []byte) *origin {
+	o := s.origin(key)
+	if !s.e.v2() {
+		options = 0 // its LSA headers have none
+	}
+	if s.e.stop.begun || o.body != nil && o.options == options && bytes.Equal(o.body, body) {
+		return o
+	}
+	o.options, o.body = options, append([]byte{}, body...)
+	o.settle()
+	return o
+}
+
+func (s *scope) origin(key packet.Key) *origin {
+	o := s.own[key]
+	if o == nil {
+		if s.own == nil {
+			s.own = map[packet.Key]*origin{}
+		}
+		o = &origin{scope: s, key: key}
+		s.own[key] = o
+	}
+	return o
+}
+
+func (s *scope) wants(key packet.Key) bool {
+	o := s.own[key]
+	return o != nil && o.body != nil
+}
+
+func (s *scope) withdraw(key packet.Key) {
+	if s.wants(key) {
+		o := s.own[key]
+		o.body = nil
+		o.settle()
+	}
+}
+
+// demand asks for a new instance: a refresh, or one that outbids a stale copy.
+func (o *origin) demand() {
+	o.demanded = true
+	if a := o.scope.area; o.body != nil && a != nil && o.key == a.routerKey() {
+		o.body = a.unscopedRouterLSA()
+	}
+	o.retryAt(o.scope.e.now)
+}
+
+// readyAt is the earliest time for the next instance.
+func (o *origin) readyAt() time.Duration {
+	if !o.issued {
+		return o.scope.e.now
+	}
+	interval, _ := o.scope.limits()
+	return o.last + interval
+}
+
+// settle originates or flushes the LSA if that is needed, or arranges to when it is allowed.
+func (o *origin) settle() {
+	s, e := o.scope, o.scope.e
+	held := s.db.Get(o.key)
+	switch {
+	case o.body == nil:
+		o.retire(held)
+	case usable(held) != nil && !o.demanded && held.Options == o.options && bytes.Equal(held.LSA.Body(), o.body):
+	case held != nil && held.Seq == packet.MaxSeq: // §12.1.6: flush it, and start again once it is gone
+		if o.demanded = true; !held.Flushed() {
+			s.flush(held)
+		}
+	case o.readyAt() > e.now:
+		o.retryAt(o.readyAt())
+	default:
+		h := packet.LSAHeader{Options: o.options, Key: o.key, Seq: packet.InitialSeq}
+		if held != nil {
+			h.Seq = held.Seq + 1
+		}
+		lsa := packet.NewLSA(e.version, h, o.body)
+		o.body, o.last, o.issued, o.demanded = lsa.Body(), e.now, true, false
+		e.counters.Originated++
+		s.install(&lsdb.Entry{LSA: lsa, LSAHeader: lsa.Header(e.version)}, nil)
+	}
+}
+
+// retire flushes an unwanted LSA (§14.1).
+func (o *origin) retire(held *lsdb.Entry) {
+	s := o.scope
+	if held == nil {
+		delete(s.own, o.key)
+		o.due = false
+		return
+	}
+	if held.Flushed() {
+		return
+	}
+	// A neighbor would drop a flush that came too soon after the instance itself.
+	_, arrival := s.limits()
+	sent := held.Installed
+	if held.WasSent {
+		sent = held.Sent
+	}
+	if at := min(sent, held.Installed+2*arrival) + arrival + arrivalMargin; !o.demanded && arrival > 0 && at > s.e.now {
+		o.retryAt(at)
+		return
+	}
+	o.demanded = false
+	s.flush(held)
+}
+
+// removed is called when a flushed instance has left the database.
+func (o *origin) removed() { o.retryAt(o.scope.e.now) }
+
+func (o *origin) retryAt(at time.Duration) {
+	e := o.scope.e
+	if !o.due {
+		o.due = true
+		e.pending.list = append(e.pending.list, o)
+	}
+	if len(e.pending.list) > manyFlushed { // keep the scans of a long list apart
+		at = max(at, e.now+arrivalMargin)
+	}
+	e.timers.SetBy(&e.pending.timer, at)
+}
+
+func (e *Engine) issuePending() {
+	list := e.pending.list
+	e.pending.list = nil
+	for _, o := range list {
+		if o.due {
+			o.due = false
+			o.settle()
+		}
+	}
+}
+
+// selfOriginated is the test of §13.4.
+func (e *Engine) selfOriginated(key packet.Key) bool {
+	return key.Adv == e.id || e.v2() && key.Type == packet.V2Network && e.ownAddrs[key.ID.Addr()]
+}
+
+// reclaim answers a copy of our own LSA that is newer than ours (§13.4).
+func (s *scope) reclaim(entry *lsdb.Entry) {
+	if a := s.area; a != nil && entry.Key == a.routerKey() {
+		a.noteRival()
+	}
+	s.origin(entry.Key).demand()
+}
+
+func (a *area) noteRival() {
+	e, r := a.e, &a.self.rivals
+	*r = append(slices.DeleteFunc(*r, func(at time.Duration) bool { return e.now-at > rivalWindow }), e.now)
+	if len(*r) >= rivalCopies {
+		*r = (*r)[1:]
+		e.problem(CauseDuplicateID, nil, e.id, netip.Addr{},
+			"another router in area %s keeps originating LSAs as %s: give each router its own ID", a.id, e.id)
+	}
+}
+
+// disownNetworkLSAs flushes those that another router left under an address that is now ours (§13.4).
+func (a *area) disownNetworkLSAs() {
+	for _, entry := range a.scope.db.All() {
+		if entry.Adv != a.e.id && !entry.Flushed() && a.e.selfOriginated(entry.Key) {
+			a.scope.reclaim(entry)
+		}
+	}
+}

@@ -1,0 +1,108 @@
+package ospf
+
+import (
+	"slices"
+
+	"github.com/gospf/gospf/ospf/internal/timers"
+	"github.com/gospf/gospf/ospf/overlay"
+	"github.com/gospf/gospf/ospf/packet"
+)
+
+const requestLen = 12
+
+// requestList is the link state request list of §10.
+type requestList struct {
+	timer   timers.Timer
+	wanted  map[packet.Key]request
+	queue   []packet.Key // not yet asked for
+	asked   []packet.Key // in the one packet outstanding
+	waiting int          // those of asked that are still wanted
+	// incomplete is set if an LSA was given up for lack of room.
+	incomplete bool
+}
+
+type request struct {
+	packet.LSAHeader
+	asked bool
+}
+
+func (n *neighbor) want(h packet.LSAHeader) {
+	e, r := n.iface.e, &n.requests
+	old, known := r.wanted[h.Key]
+	if !known && len(r.wanted) >= e.cfg.MaxLSAs {
+		r.incomplete = true
+		return
+	}
+	if r.wanted == nil {
+		r.wanted = map[packet.Key]request{}
+	}
+	r.wanted[h.Key] = request{h, old.asked}
+	if !known {
+		r.queue = append(r.queue, h.Key)
+	}
+	if r.waiting == 0 {
+		e.soon(&r.timer)
+	}
+}
+
+// unwant takes an LSA off the list, if it is there.
+func (n *neighbor) unwant(key packet.Key) {
+	r := &n.requests
+	req, ok := r.wanted[key]
+	if !ok {
+		return
+	}
+	delete(r.wanted, key)
+	if req.asked {
+		r.waiting--
+	}
+	if r.waiting == 0 {
+		n.iface.e.soon(&r.timer)
+	}
+}
+
+func (n *neighbor) clearRequests() {
+	n.iface.e.timers.Stop(&n.requests.timer)
+	n.requests = requestList{timer: n.requests.timer}
+}
+
+// request sends the next request, or repeats what is left of the last (§10.9).
+func (n *neighbor) request() {
+	i, r := n.iface, &n.requests
+	if len(r.wanted) == 0 {
+		r.wanted, r.queue, r.asked = nil, nil, nil
+		n.handle(loadingDone)
+		return
+	}
+	r.asked = slices.DeleteFunc(r.asked, func(k packet.Key) bool { return !r.wanted[k].asked })
+	for most := i.room() / requestLen; len(r.asked) < most && len(r.queue) > 0; r.queue = r.queue[1:] {
+		if req, ok := r.wanted[r.queue[0]]; ok && !req.asked {
+			r.wanted[req.Key] = request{req.LSAHeader, true}
+			r.asked = append(r.asked, req.Key)
+		}
+	}
+	r.waiting = len(r.asked)
+	p := i.newPacket(packet.TypeRequest)
+	p.Requests = r.asked
+	n.send(p)
+	i.e.after(&r.timer, i.cfg.Retransmit)
+}
+
+// receiveRequest is §10.7.
+func (n *neighbor) receiveRequest(keys []packet.Key) {
+	if n.state < overlay.Exchange {
+		return
+	}
+	i := n.iface
+	for _, key := range keys {
+		if i.lookup(key) == nil {
+			n.abortExchange("it asks for %s, which we do not hold", key)
+			return
+		}
+	}
+	u := i.newUpdate(n)
+	for _, key := range keys {
+		u.add(i.lookup(key))
+	}
+	u.send()
+}

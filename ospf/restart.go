@@ -1,0 +1,91 @@
+package ospf
+
+import (
+	"time"
+
+	"github.com/gospf/gospf/ospf/internal/lsdb"
+	"github.com/gospf/gospf/ospf/overlay"
+	"github.com/gospf/gospf/ospf/packet"
+)
+
+// This file helps neighbors through a graceful restart (RFC 3623 §3, RFC 5187).
+
+// graceOpaqueType is in the top byte of an OSPFv2 grace-LSA's ID.
+const graceOpaqueType = 3
+
+func (n *neighbor) restarting() bool { return n.grace.Running() }
+
+// noteGrace enters or leaves helper mode if the link-scope LSA is a grace-LSA (§3.1, §3.2).
+func (i *iface) noteGrace(entry *lsdb.Entry) {
+	e := i.e
+	if entry.Type != packet.V3Grace && !e.v2() || e.v2() && entry.ID>>24 != graceOpaqueType {
+		return
+	}
+	var grace packet.GraceLSA
+	valid := grace.Decode(e.version, entry.LSA) == nil
+	n := i.neighbor(entry.Adv)
+	if valid && i.byAddress() && grace.Addr.IsValid() {
+		n = i.neighborAt(grace.Addr)
+	}
+	if n == nil || n.id != entry.Adv {
+		return
+	}
+	left := time.Duration(min(int64(grace.Period), packet.MaxAge)-int64(entry.Age)) * time.Second
+	switch {
+	case entry.Flushed() || valid && left <= 0:
+		if n.restarting() {
+			n.stopHelping()
+		}
+	case valid && (n.restarting() || n.mayBeHelped()):
+		e.after(&n.grace, left)
+		e.mayBeHelping = true
+	}
+}
+
+func (n *neighbor) mayBeHelped() bool {
+	e := n.iface.e
+	for entry := range n.retransmissions {
+		if entry.Changed && e.affectsRoutes(entry.Type) {
+			return false
+		}
+	}
+	return n.state == overlay.Full && !e.cfg.NoRestartHelper
+}
+
+func (e *Engine) affectsRoutes(t packet.LSType) bool {
+	switch t.Kind(e.version) {
+	case packet.KindRouter, packet.KindNetwork, packet.KindSummary, packet.KindASBRSummary,
+		packet.KindExternal, packet.KindNSSA, packet.KindIntraAreaPrefix:
+		return true
+	}
+	return false
+}
+
+// endGraceOnChange stops helping the neighbors that a changed LSA would be flooded to (§3.2, event 3).
+func (s *scope) endGraceOnChange(entry *lsdb.Entry, from *neighbor) {
+	e := s.e
+	if !e.mayBeHelping || !e.affectsRoutes(entry.Type) {
+		return
+	}
+	e.mayBeHelping = false
+	for i := range e.eachIface {
+		for _, n := range i.neighbors {
+			if !n.restarting() {
+				continue
+			}
+			if e.mayBeHelping = true; s.reaches(i) && n != from {
+				e.soon(&n.grace)
+			}
+		}
+	}
+}
+
+func (n *neighbor) stopHelping() {
+	e := n.iface.e
+	e.timers.Stop(&n.grace)
+	n.adjacencyChanged()
+	n.iface.neighborChange()
+	if !n.inactivity.Running() { // it ran out meanwhile
+		e.soon(&n.inactivity)
+	}
+}

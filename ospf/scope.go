@@ -1,0 +1,166 @@
+package ospf
+
+import (
+	"time"
+
+	"github.com/gospf/gospf/ospf/internal/lsdb"
+	"github.com/gospf/gospf/ospf/packet"
+)
+
+// scope is a flooding scope with its database: a link, an area or the AS (RFC 5340 §4.4.2).
+type scope struct {
+	e     *Engine
+	kind  packet.Scope
+	area  *area  // nil for the AS
+	iface *iface // for a link
+	db    lsdb.DB
+	own   map[packet.Key]*origin
+}
+
+// reaches reports whether an interface is eligible for the scope's LSAs (§13.3).
+func (s *scope) reaches(i *iface) bool {
+	switch s.kind {
+	case packet.ScopeLink:
+		return i == s.iface
+	case packet.ScopeArea:
+		return i.area == s.area
+	}
+	return i.area.normal() && !i.virtual()
+}
+
+// eachIface visits the eligible interfaces that are up.
+func (s *scope) eachIface(visit func(*iface) bool) {
+	for _, a := range s.e.areas {
+		if s.area != nil && s.area != a {
+			continue
+		}
+		for _, i := range a.ifaces {
+			if i.speaks() && s.reaches(i) && !visit(i) {
+				return
+			}
+		}
+	}
+}
+
+func (e *Engine) eachScope(visit func(*scope) bool) {
+	for _, a := range e.areas {
+		for _, i := range a.ifaces {
+			if !visit(&i.scope) {
+				return
+			}
+		}
+		if !visit(&a.scope) {
+			return
+		}
+	}
+	visit(&e.as)
+}
+
+// limits returns the least MinLSInterval and MinLSArrival of the scope's interfaces.
+func (s *scope) limits() (interval, arrival time.Duration) {
+	interval, arrival = Never, Never
+	for i := range s.eachIface {
+		interval, arrival = min(interval, i.cfg.MinLSInterval), min(arrival, i.cfg.MinLSArrival)
+	}
+	if interval == Never { // nobody is listening
+		return 0, 0
+	}
+	return interval, arrival
+}
+
+// scopeOf returns where an LSA that arrives on the interface belongs, or nil if it is not allowed
+// here (§13 steps 2 and 3 with erratum 3746, RFC 3101 §2.3, RFC 5340 §4.5.1).
+func (i *iface) scopeOf(t packet.LSType) *scope {
+	switch t.Scope(i.e.version) {
+	case packet.ScopeLink:
+		return &i.scope
+	case packet.ScopeAS:
+		if i.e.as.reaches(i) {
+			return &i.e.as
+		}
+	case packet.ScopeArea:
+		kind := t.Kind(i.e.version)
+		if kind == packet.KindNSSA && i.area.cfg.Type != NSSA || kind == packet.KindASBRSummary && !i.area.normal() {
+			return nil
+		}
+		return &i.area.scope
+	}
+	return nil
+}
+
+func (i *iface) lookup(key packet.Key) *lsdb.Entry {
+	if s := i.scopeOf(key.Type); s != nil {
+		return s.db.Get(key)
+	}
+	return nil
+}
+
+// passesOn keeps other routers' link-scope LSAs off a radio link (RFC 5449 §5.4.1).
+func (i *iface) passesOn(s *scope, entry *lsdb.Entry) bool {
+	return !i.radio || s.kind != packet.ScopeLink || entry.Adv == i.e.id
+}
+
+// install is §13.2, and then §13.3. From is nil if we originate or flush the instance. It reports
+// whether the LSA is flooded back out of the interface that it came in on.
+func (s *scope) install(entry *lsdb.Entry, from *neighbor) (floodedBack bool) {
+	e := s.e
+	entry.Installed = e.now
+	old := s.db.Put(entry)
+	if old == nil {
+		e.counters.LSAs++
+	}
+	e.ageing.track(s, entry)
+	if entry.Changed = entry.Differs(old); entry.Changed {
+		s.contentsChanged(old, entry, from)
+	} else if old != nil {
+		s.sameContents(old, entry)
+	}
+	if s.kind == packet.ScopeLink {
+		s.iface.noteGrace(entry)
+	}
+	if s.area != nil && s.area.hooks.Install != nil {
+		var was packet.LSA
+		if old != nil {
+			was = old.LSA
+		}
+		s.area.hooks.Install.Installed(e.floodOf(entry, from), was)
+	}
+	for i := range s.eachIface {
+		if i.flood(s, entry, from) && from != nil && from.iface == i {
+			floodedBack = true
+		}
+	}
+	return floodedBack
+}
+
+// contentsChanged tells all that depends on an LSA. Old may be nil.
+func (s *scope) contentsChanged(old, entry *lsdb.Entry, from *neighbor) {
+	e := s.e
+	s.learn(usable(old), usable(entry))
+	s.endGraceOnChange(entry, from)
+	if e.watchDB {
+		status := s.status(entry)
+		e.event(Event{Kind: DatabaseChanged, Interface: status.Interface, Area: status.Area, LSA: &status})
+	}
+}
+
+// usable returns nil for an instance that the route calculation must not see.
+func usable(entry *lsdb.Entry) *lsdb.Entry {
+	if entry == nil || entry.Flushed() {
+		return nil
+	}
+	return entry
+}
+
+// discard empties the scope when its link or area goes away.
+func (s *scope) discard() {
+	for _, entry := range s.db.All() {
+		s.learn(usable(entry), nil)
+		entry.Replaced = true
+		s.e.counters.LSAs--
+	}
+	for _, o := range s.own {
+		o.due = false
+	}
+	s.db, s.own = lsdb.DB{}, nil
+}

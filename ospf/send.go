@@ -1,0 +1,117 @@
+package ospf
+
+import (
+	"net/netip"
+
+	"github.com/gospf/gospf/ospf/packet"
+)
+
+// outbox gathers the next Output.
+type outbox struct {
+	Output
+	bulk      []Datagram // sent after Hellos and acknowledgments
+	payloads  []byte
+	delivered bool
+}
+
+// keepOrder lets nothing that follows overtake the packets so far.
+func (o *outbox) keepOrder() { o.Packets, o.bulk = append(o.Packets, o.bulk...), o.bulk[:0] }
+
+func (o *outbox) deliver() *Output {
+	o.keepOrder()
+	o.delivered = true
+	return &o.Output
+}
+
+// reuse empties an output that the caller has had.
+func (o *outbox) reuse() {
+	if o.delivered {
+		o.Packets, o.Routes, o.Events = o.Packets[:0], o.Routes[:0], o.Events[:0]
+		o.payloads, o.delivered = o.payloads[:0], false
+	}
+}
+
+// newPacket returns the one outgoing packet, with the header of §8.1.
+func (i *iface) newPacket(t packet.Type) *packet.Packet {
+	e, p := i.e, &i.e.scratch.out
+	p.Version, p.Type, p.RouterID, p.Area, p.LLS = e.version, t, e.id, i.area.id, nil
+	if !e.v2() {
+		p.InstanceID = e.cfg.InstanceID
+	}
+	return p
+}
+
+func (i *iface) send(p *packet.Packet, to netip.Addr) {
+	e, o := i.e, &i.e.outbox
+	key, ok := i.sendKey()
+	if !ok || e.stop.done {
+		return
+	}
+	if key != nil && key.Algorithm != packet.Simple {
+		e.authSeq++
+		o.AuthSequence = uint32(e.authSeq)
+	}
+	start := len(o.payloads)
+	o.payloads = p.Seal(o.payloads, i.addr(), to, key, e.authSeq)
+	payload := o.payloads[start:len(o.payloads):len(o.payloads)]
+	i.sent.count(p.Type, len(payload))
+
+	d := Datagram{Interface: i.cfg.Index, Src: i.addr(), Dst: to, Payload: payload, Routed: i.virtual()}
+	// RFC 4222 §2. Numbered packets keep their order, or the receiver would take some for replays.
+	if key == nil && (p.Type == packet.TypeHello || p.Type == packet.TypeAck) {
+		o.Packets = append(o.Packets, d)
+	} else {
+		o.bulk = append(o.bulk, d)
+	}
+}
+
+// send addresses a packet to the neighbor alone (§8.1).
+func (n *neighbor) send(p *packet.Packet) {
+	if i := n.iface; i.pair && !i.cfg.Unicast && len(i.neighbors) == 1 {
+		i.send(p, packet.AllSPFRouters(i.e.version))
+	} else {
+		i.send(p, n.addr)
+	}
+}
+
+// sendToAll addresses an update or an acknowledgment to every adjacency (§13.3 step 5, §13.5).
+func (i *iface) sendToAll(p *packet.Packet) {
+	switch {
+	case i.cfg.Unicast || !i.floodMulticast:
+		for _, n := range i.neighbors {
+			if n.listens() {
+				i.send(p, n.addr)
+			}
+		}
+	case i.elects && !i.designated():
+		i.send(p, packet.AllDRouters(i.e.version))
+	default:
+		i.send(p, packet.AllSPFRouters(i.e.version))
+	}
+}
+
+// room is the most bytes after the OSPF header that need no IP fragmentation.
+func (i *iface) room() int {
+	const leastRoom = 128 // on a link too small for that, IP must fragment
+	e, ip := i.e, 40
+	if e.v2() {
+		ip = 20
+	}
+	trailer := 0
+	for n := range i.cfg.Keys {
+		trailer = max(trailer, i.cfg.Keys[n].Overhead(e.version))
+	}
+	return max(i.cfg.MTU-ip-packet.HeaderLen(e.version)-trailer, leastRoom)
+}
+
+// llsOverhead is the size of an LLS block without TLVs of ours: its header, and on OSPFv2 the
+// authentication TLV (RFC 5613 §2.5).
+func (i *iface) llsOverhead() int {
+	size := 4
+	for n := range i.cfg.Keys {
+		if i.e.v2() {
+			size = max(size, 4+8+i.cfg.Keys[n].Overhead(packet.V2))
+		}
+	}
+	return size
+}

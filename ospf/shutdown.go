@@ -1,0 +1,83 @@
+package ospf
+
+import (
+	"time"
+
+	"github.com/gospf/gospf/ospf/internal/timers"
+)
+
+const (
+	shutdownLimit = 2500 * time.Millisecond
+	// A quick retransmission draws a direct acknowledgment, so we need not wait for a delayed one.
+	shutdownRetransmit = 300 * time.Millisecond
+)
+
+type shutdown struct {
+	begun, done bool
+	limit       timers.Timer
+}
+
+// Shutdown flushes this router's LSAs, and then ends its adjacencies. Keep calling [Engine.Receive] and
+// [Engine.Run] until [Engine.Stopped], which takes at most 2.5 s.
+func (e *Engine) Shutdown(now time.Duration) {
+	e.tick(now)
+	if e.stop.begun {
+		return
+	}
+	e.stop = shutdown{begun: true, limit: timers.New(phaseSend, e.sayGoodbye)}
+	e.after(&e.stop.limit, shutdownLimit)
+	for _, n := range e.slots {
+		if n != nil {
+			n.closeRetransmitList() // the flushes must not queue behind what is owed
+			n.openRetransmitList()
+		}
+	}
+	for s := range e.eachScope {
+		for _, entry := range s.db.All() {
+			s.withdraw(entry.Key)
+		}
+	}
+}
+
+// Stopped reports whether a shutdown is complete.
+func (e *Engine) Stopped() bool { return e.stop.done }
+
+// finishShutdown ends once every flush has been sent and acknowledged.
+func (e *Engine) finishShutdown() {
+	if !e.stop.begun || e.stop.done {
+		return
+	}
+	listeners := false
+	for i := range e.eachIface {
+		if len(i.updates.ready) > 0 {
+			return
+		}
+		for _, n := range i.neighbors {
+			listeners = listeners || n.listens()
+			for entry := range n.retransmissions {
+				if entry.Adv == e.id {
+					return
+				}
+			}
+		}
+	}
+	for _, o := range e.pending.list {
+		if listeners && o.due && usable(o.scope.db.Get(o.key)) != nil {
+			return
+		}
+	}
+	e.sayGoodbye()
+}
+
+// sayGoodbye sends a Hello that lists nobody, so that neighbors need not wait out the dead interval.
+func (e *Engine) sayGoodbye() {
+	e.outbox.keepOrder()
+	for i := range e.eachIface {
+		if i.speaks() {
+			h := i.draftHello()
+			h.Neighbors = nil
+			i.spreadHello(i.helloPacket(h))
+		}
+	}
+	e.stop.done = true
+}

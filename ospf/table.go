@@ -1,0 +1,289 @@
+package ospf
+
+import (
+	"net/netip"
+	"slices"
+
+	"github.com/gospf/gospf/ospf/internal/spf"
+	"github.com/gospf/gospf/ospf/internal/timers"
+	"github.com/gospf/gospf/ospf/packet"
+)
+
+// routesPerOutput keeps one Run short when a large table changes.
+const routesPerOutput = 4096
+
+// table is the routing table (§11). Each prefix keeps all that is offered for it, so that a change
+// recalculates only the prefixes that it touches (§16.5, §16.6).
+type table struct {
+	e       *Engine
+	timer   timers.Timer
+	index   map[netip.Prefix]*dest
+	dests   []*dest
+	dirty   []*dest // to recalculate
+	changed []*dest // to tell the caller of
+	merger  hopMerger
+
+	// backboneOnly is set while only the backbone's summaries count (RFC 3509 §2.2).
+	backboneOnly bool
+	moved        bool // SPF has moved some vertex
+	// summariesStale is set when what a border router tells its areas may have changed.
+	summariesStale bool
+	bordersStale   bool
+	asbrs          map[packet.RouterID][]path // by rising area
+	forwarding     int                        // offers with a forwarding address
+	forwardDests   map[netip.Addr]*dest       // lookups made in this calculation
+}
+
+type dest struct {
+	prefix netip.Prefix
+	offers []offer
+	path
+	place         int32
+	dirty, queued bool
+}
+
+// path is the best that is known for a destination. The zero value is none.
+type path struct {
+	hops      []NextHop
+	area      packet.AreaID
+	cost      uint32
+	type2Cost uint32
+	tag       uint32
+	kind      RouteType
+	connected bool
+}
+
+func (p *path) same(q *path) bool {
+	return p.kind == q.kind && p.cost == q.cost && p.area == q.area && p.type2Cost == q.type2Cost &&
+		p.tag == q.tag && p.connected == q.connected && sameHops(p.hops, q.hops)
+}
+
+func (p *path) internal() bool { return p.kind == IntraArea || p.kind == InterArea }
+
+type offerKind uint8
+
+const (
+	offerLocal    offerKind = iota // a prefix of our own
+	offerRange                     // an active range of our own
+	offerStub                      // a stub link, or a prefix of an intra-area-prefix-LSA
+	offerNetwork                   // an OSPFv2 network-LSA's
+	offerSummary                   // a summary-LSA's
+	offerExternal                  // an AS-external-LSA's, or with an area an NSSA-LSA's
+)
+
+// source is who makes an offer.
+type source struct {
+	area *area
+	id   packet.ID
+	adv  packet.RouterID
+	kind offerKind
+}
+
+// hasVertex reports whether an offer holds a vertex of its area's graph.
+func (s source) hasVertex() bool { return s.area != nil && s.kind >= offerStub }
+
+// offer is one claim of a way to a prefix.
+type offer struct {
+	source
+	forward *netip.Addr
+	metric  uint32
+	tag     uint32
+	vertex  spf.Index
+	iface   int32 // of a local prefix
+
+	type2, propagate, host bool
+}
+
+func (o *offer) node() *node { return &o.area.topology.nodes[o.vertex] }
+
+func (t *table) init(e *Engine) {
+	t.e, t.index, t.forwardDests = e, map[netip.Prefix]*dest{}, map[netip.Addr]*dest{}
+	t.timer = timers.New(phaseRoute, func() {
+		// Until a pending SPF has run, the graph and the prefixes may tell different stories.
+		if !e.backoff.timer.Running() {
+			t.calculate()
+		}
+	})
+}
+
+func (t *table) offer(p netip.Prefix, o offer) {
+	d := t.index[p]
+	if d == nil {
+		d = &dest{prefix: p, place: int32(len(t.dests))}
+		t.index[p], t.dests = d, append(t.dests, d)
+	}
+	d.offers = append(d.offers, o)
+	if o.forward != nil {
+		t.forwarding++
+	}
+	t.review(d)
+}
+
+func (t *table) retract(p netip.Prefix, from source) {
+	d := t.index[p]
+	if d == nil {
+		return
+	}
+	d.offers = slices.DeleteFunc(d.offers, func(o offer) bool {
+		if o.source != from {
+			return false
+		}
+		if o.hasVertex() {
+			o.area.topology.graph.Release(o.vertex)
+		}
+		if o.forward != nil {
+			t.forwarding--
+		}
+		return true
+	})
+	t.review(d)
+}
+
+func (t *table) review(d *dest) {
+	if !d.dirty {
+		d.dirty, t.dirty = true, append(t.dirty, d)
+		t.e.soon(&t.timer)
+	}
+}
+
+func (t *table) reviewAll() {
+	t.bordersStale, t.summariesStale = true, true
+	t.reviewIf(func(*offer) bool { return true })
+	t.e.soon(&t.timer)
+}
+
+// reviewIf marks each destination that has a matching offer.
+func (t *table) reviewIf(match func(*offer) bool) {
+	for _, d := range t.dests {
+		for n := range d.offers {
+			if match(&d.offers[n]) {
+				t.review(d)
+				break
+			}
+		}
+	}
+}
+
+// vertexesMoved marks what hangs from the vertexes that SPF has just moved.
+func (t *table) vertexesMoved() {
+	if !t.moved {
+		return
+	}
+	t.reviewIf(func(o *offer) bool { return o.hasVertex() && o.node().moved })
+	for _, a := range t.e.areas {
+		for v := range a.topology.nodes {
+			a.topology.nodes[v].moved = false
+		}
+	}
+	t.moved = false
+}
+
+// calculate is §16 steps 2 to 5 for the marked destinations, and then §16.7.
+func (t *table) calculate() {
+	e := t.e
+	borders := t.bordersStale
+	if borders && t.findASBRs() {
+		t.summariesStale = true
+		t.reviewIf(func(o *offer) bool { return o.kind == offerExternal })
+	}
+	t.settleInternal(t.dirty)
+	if t.summariesStale {
+		t.settleInternal(e.updateRanges())
+		e.originateSummaries()
+		if t.forwarding > 0 {
+			t.reviewIf(func(o *offer) bool { return o.forward != nil })
+		}
+		t.summariesStale = false
+	}
+	translate := borders
+	for _, d := range t.dirty {
+		if d.dirty = false; !d.internal() && d.kind != Discard {
+			best, _ := t.externalPath(d)
+			t.set(d, best)
+		}
+		translate = e.externals.reconsider(d) || translate
+		t.dropIfUnused(d)
+	}
+	t.dirty = shrunk(t.dirty)
+	if translate {
+		e.translate()
+	}
+	clear(t.forwardDests)
+}
+
+// settleInternal finds intra-area and inter-area paths first, since external ones may lead through them.
+func (t *table) settleInternal(dests []*dest) {
+	for _, d := range dests {
+		if best := t.internalPath(d); best.kind != Unreachable || d.internal() || d.kind == Discard {
+			t.summariesStale = t.set(d, best) || t.summariesStale
+		}
+	}
+}
+
+// set reports whether the path is a change.
+func (t *table) set(d *dest, p path) bool {
+	if d.same(&p) {
+		return false
+	}
+	if d.kind == Unreachable {
+		t.e.counters.Routes++
+	} else if p.kind == Unreachable {
+		t.e.counters.Routes--
+	}
+	d.path = p
+	if !d.queued {
+		d.queued, t.changed = true, append(t.changed, d)
+	}
+	return true
+}
+
+func (t *table) dropIfUnused(d *dest) {
+	if len(d.offers) > 0 || d.dirty || d.queued {
+		return
+	}
+	last := len(t.dests) - 1
+	t.dests[last].place = d.place
+	t.dests[d.place], t.dests[last] = t.dests[last], nil
+	t.dests = t.dests[:last]
+	delete(t.index, d.prefix)
+}
+
+// shrunk empties a list, and lets a long one's memory go.
+func shrunk(list []*dest) []*dest {
+	if cap(list) > routesPerOutput {
+		return nil
+	}
+	clear(list)
+	return list[:0]
+}
+
+// emit hands over the next changes, and reports whether more wait.
+func (t *table) emit(out *Output) bool {
+	count := min(len(t.changed), routesPerOutput)
+	for _, d := range t.changed[:count] {
+		out.Routes = append(out.Routes, t.route(d))
+		d.queued = false
+		t.dropIfUnused(d)
+	}
+	if count < len(t.changed) {
+		t.changed = t.changed[count:]
+		return true
+	}
+	t.changed = shrunk(t.changed)
+	return false
+}
+
+func (t *table) route(d *dest) Route {
+	paths := min(len(d.hops), t.e.cfg.MaxPaths)
+	return Route{Prefix: d.prefix, Type: d.kind, Connected: d.connected, Area: d.area, Cost: d.cost,
+		Type2Cost: d.type2Cost, Tag: d.tag, NextHops: d.hops[:paths:paths]}
+}
+
+// resendAll tells the caller of every route again.
+func (t *table) resendAll() {
+	for _, d := range t.dests {
+		if d.kind != Unreachable && !d.queued {
+			d.queued, t.changed = true, append(t.changed, d)
+		}
+	}
+}

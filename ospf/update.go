@@ -1,0 +1,147 @@
+package ospf
+
+import (
+	"bytes"
+	"math"
+	"net/netip"
+	"slices"
+
+	"github.com/gospf/gospf/ospf/internal/lsdb"
+	"github.com/gospf/gospf/ospf/overlay"
+	"github.com/gospf/gospf/ospf/packet"
+)
+
+// plainAge drops DoNotAge, since we have no demand circuits, and takes anything past MaxAge as MaxAge.
+func plainAge(age uint16) uint16 { return min(age&0x7fff, packet.MaxAge) }
+
+// receiveUpdate is §13.
+func (n *neighbor) receiveUpdate(lsas []packet.LSA, unicast bool) {
+	if !n.listens() {
+		return
+	}
+	for _, lsa := range lsas {
+		if !n.receiveLSA(lsa, unicast) {
+			break
+		}
+	}
+	n.sendDirectAcks()
+	n.trimRetransmitList()
+}
+
+// receiveLSA returns false if the rest of the packet must be dropped.
+func (n *neighbor) receiveLSA(lsa packet.LSA, unicast bool) bool {
+	i, e := n.iface, n.iface.e
+	h := lsa.Header(e.version)
+	h.Age = plainAge(h.Age)
+	s := i.scopeOf(h.Type)
+	if s == nil { // steps 2 and 3
+		return true
+	}
+	held := s.db.Get(h.Key)
+	if (held == nil || !bytes.Equal(lsa[2:], held.LSA[2:])) && !n.sound(lsa, h) { // step 1
+		return true
+	}
+	_, requested := n.requests.wanted[h.Key]
+	r := &e.scratch.receipt
+	*r = overlay.Receipt{LSAHeader: h, LSA: lsa, From: n, Unicast: unicast, Requested: requested}
+
+	order := 1
+	if held != nil {
+		order = h.Compare(held.HeaderAt(e.now))
+	}
+	switch {
+	case held == nil && h.Age == packet.MaxAge && e.exchanging == 0: // step 4
+		r.Arrival = overlay.Unwanted
+	case order > 0: // step 5
+		if !n.receiveNewer(s, held, r) {
+			return true
+		}
+	case order == 0: // step 7, before step 6 (erratum 3974)
+		r.Arrival = overlay.Duplicate
+		if n.acknowledged(held) {
+			r.Arrival = overlay.ImpliedAck
+		}
+	case requested && (unicast || !i.radio): // step 6; on a radio, a multicast is no reply
+		n.abortExchange("it sent an older %s than it described", h.Key)
+		return false
+	default: // step 8
+		r.Arrival = overlay.Older
+		n.sendBack(held)
+	}
+	n.acknowledge(r)
+	return true
+}
+
+// sound checks an LSA's checksum and its body.
+func (n *neighbor) sound(lsa packet.LSA, h packet.LSAHeader) bool {
+	i := n.iface
+	if !lsa.ChecksumOK() {
+		i.reject(CauseChecksum, n.id, n.addr, "%s has a wrong checksum", h.Key)
+		return false
+	}
+	if err := lsa.Validate(i.e.version); err != nil {
+		i.reject(CauseMalformed, n.id, n.addr, "%s: %v", h.Key, err)
+	} else if h.Seq == math.MinInt32 { // §12.1.6
+		i.reject(CauseMalformed, n.id, n.addr, "%s has the reserved sequence number", h.Key)
+	} else {
+		return true
+	}
+	n.unwant(h.Key) // asking again would bring the same, and hold the neighbor in Loading
+	return false
+}
+
+// receiveNewer is step 5. It returns false if the LSA is dropped without an acknowledgment.
+func (n *neighbor) receiveNewer(s *scope, held *lsdb.Entry, r *overlay.Receipt) bool {
+	e := n.iface.e
+	if held != nil && held.Flooded && !r.Requested { // step 5a
+		if _, arrival := s.limits(); e.now-held.Installed < arrival {
+			n.rememberAck(r.LSAHeader)
+			return false
+		}
+	}
+	if held == nil && !e.hasRoomFor(r.Type) {
+		e.problem(CauseLimit, nil, 0, netip.Addr{}, "refusing new LSAs: the database has reached its limit of %d", e.cfg.MaxLSAs)
+		n.requests.incomplete = n.requests.incomplete || r.Requested
+		n.unwant(r.Key)
+		return false
+	}
+	own := e.selfOriginated(r.Key)
+	entry := &lsdb.Entry{LSA: slices.Clone(r.LSA), LSAHeader: r.LSAHeader, Flooded: !r.Requested && !own}
+	e.counters.Received++
+	r.Relayed = s.install(entry, n) // steps 5b to 5d
+	if own {                        // step 5f
+		s.reclaim(entry)
+	}
+	return true
+}
+
+// hasRoomFor applies MaxLSAs. The topology has a tenth more, so that a flood of prefixes cannot shut it out.
+func (e *Engine) hasRoomFor(t packet.LSType) bool {
+	limit := e.cfg.MaxLSAs
+	switch t.Kind(e.version) {
+	case packet.KindRouter, packet.KindNetwork, packet.KindLink, packet.KindIntraAreaPrefix:
+		limit += limit/10 + 16
+	}
+	return e.foreignLSAs() < limit
+}
+
+func (e *Engine) foreignLSAs() int {
+	count := e.counters.LSAs - len(e.as.own)
+	for _, a := range e.areas {
+		count -= len(a.scope.own)
+	}
+	return count
+}
+
+// sendBack answers an older instance with ours (step 8).
+func (n *neighbor) sendBack(held *lsdb.Entry) {
+	i := n.iface
+	wrapping := held.Flushed() && held.Seq == packet.MaxSeq
+	recent := held.WasSent && i.e.now-held.Sent < i.cfg.MinLSArrival
+	if wrapping || recent || i.hooks.Flooding.NoSendBack {
+		return
+	}
+	u := i.newUpdate(n)
+	u.add(held)
+	u.send()
+}

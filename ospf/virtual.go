@@ -1,0 +1,157 @@
+package ospf
+
+import (
+	"math"
+	"net/netip"
+	"slices"
+
+	"github.com/gospf/gospf/ospf/internal/spf"
+	"github.com/gospf/gospf/ospf/packet"
+)
+
+const (
+	// virtualMTU is one that any path carries (RFC 5340 §A.1).
+	virtualMTU = 1280
+	// firstVirtualID is above any interface's index.
+	firstVirtualID = 0x8000_0000
+)
+
+func (a *area) freeVirtualID() uint32 {
+	id := uint32(firstVirtualID)
+	for slices.ContainsFunc(a.ifaces, func(i *iface) bool { return i.id == id }) {
+		id++
+	}
+	return id
+}
+
+// virtualLinks visits those that cross the area.
+func (a *area) virtualLinks(visit func(*iface) bool) {
+	backbone := a.e.area(packet.Backbone)
+	if len(a.cfg.VirtualLinks) == 0 || backbone == nil {
+		return
+	}
+	for _, i := range backbone.ifaces {
+		if i.virtual() && i.cfg.transit == a.id && !visit(i) {
+			return
+		}
+	}
+}
+
+func (a *area) virtualLinkTo(peer packet.RouterID) *iface {
+	for v := range a.virtualLinks {
+		if v.cfg.peer == peer {
+			return v
+		}
+	}
+	return nil
+}
+
+// virtualSource is the global address that our OSPFv3 virtual links across the area use (RFC 5340 §4.7).
+func (a *area) virtualSource() netip.Addr {
+	if a.e.v2() || len(a.cfg.VirtualLinks) == 0 {
+		return netip.Addr{}
+	}
+	addr := a.ownAddress()
+	for _, other := range a.e.areas {
+		if !addr.IsValid() {
+			addr = other.ownAddress()
+		}
+	}
+	return addr
+}
+
+// updateVirtualLinks brings each up or down by its path through the transit area (§15).
+func (e *Engine) updateVirtualLinks() {
+	backbone := e.area(packet.Backbone)
+	for _, v := range backbone.ifaces {
+		if !v.virtual() {
+			continue
+		}
+		end, ok := v.findFarEnd()
+		if v.speaks() && !ok {
+			v.down()
+		}
+		if ok {
+			v.cfg.Index, v.cfg.source.Prefix = end.index, hostPrefix(end.local)
+			v.cfg.Neighbors = []StaticNeighbor{{Addr: end.remote}}
+			if end.cost != v.cfg.Cost {
+				v.cfg.Cost = end.cost
+				backbone.linksChanged()
+			}
+			for _, n := range v.neighbors {
+				n.addr = end.remote
+			}
+			if !v.speaks() {
+				v.up()
+			}
+		}
+		backbone.topology.stale = true
+		e.updateRoles()
+	}
+}
+
+type farEnd struct {
+	index         int
+	local, remote netip.Addr
+	cost          uint16
+}
+
+// findFarEnd is §16.1 step 4.
+func (i *iface) findFarEnd() (farEnd, bool) {
+	e, transit := i.e, i.e.area(i.cfg.transit)
+	if transit == nil {
+		return farEnd{}, false
+	}
+	peer := transit.router(i.cfg.peer)
+	if peer == nil || peer.cost > math.MaxUint16 {
+		return farEnd{}, false
+	}
+	v, _ := transit.topology.graph.Find(routerVertex(i.cfg.peer))
+	hop := peer.hops[0]
+	end := farEnd{index: hop.Interface, cost: uint16(max(peer.cost, 1))}
+	if e.v2() {
+		for _, out := range e.ifaces[hop.Interface] {
+			if out.area == transit && out.leadsTo(hop.Gateway) {
+				end.local = out.addr()
+			}
+		}
+		end.remote = transit.addressTowardsUs(v)
+	} else {
+		end.local = transit.virtualSource()
+	}
+	if !end.remote.IsValid() {
+		end.remote = transit.hostAddress(v)
+	}
+	if !end.local.IsValid() || !end.remote.IsValid() {
+		e.problem(CauseNoAddress, i, i.cfg.peer, netip.Addr{}, "each end of a virtual link needs a routable address in area %s", transit.id)
+		return farEnd{}, false
+	}
+	return end, true
+}
+
+// addressTowardsUs returns that of a router's link to its parent in the tree, unless the link is unnumbered.
+func (a *area) addressTowardsUs(v spf.Index) netip.Addr {
+	const maxIfIndex = 1<<24 - 1
+	vertex := &a.topology.graph.Vertices[v]
+	for _, edge := range vertex.Edges {
+		if edge.To == vertex.Parent && edge.Data > maxIfIndex {
+			return edge.Data.Addr()
+		}
+	}
+	return netip.Addr{}
+}
+
+// hostAddress returns the lowest address that a router announces as its own.
+func (a *area) hostAddress(v spf.Index) (best netip.Addr) {
+	for _, d := range a.e.table.dests {
+		if !d.prefix.IsSingleIP() || best.IsValid() && best.Less(d.prefix.Addr()) || a.e.ownAddrs[d.prefix.Addr()] {
+			continue
+		}
+		for _, o := range d.offers {
+			if o.kind == offerStub && o.area == a && o.vertex == v && (o.host || a.e.v2()) {
+				best = d.prefix.Addr()
+			}
+		}
+	}
+	return best
+}
