@@ -71,7 +71,7 @@ func (i *iface) gatherAck(h packet.LSAHeader) {
 		return
 	}
 	q.gathered = append(q.gathered, h)
-	if len(q.gathered) >= i.room()/packet.LSAHeaderLen {
+	if len(q.gathered) >= i.room(packet.TypeAck)/packet.LSAHeaderLen {
 		i.sendAcks()
 	} else if !q.timer.Running() {
 		i.e.after(&q.timer, cmp.Or(i.hooks.Flooding.AckDelay, min(defaultAckDelay, i.cfg.Retransmit/4)))
@@ -91,7 +91,7 @@ func (n *neighbor) sendDirectAcks() {
 	if len(i.acks.direct) == 0 {
 		return
 	}
-	for acks := range slices.Chunk(i.acks.direct, i.room()/packet.LSAHeaderLen) {
+	for acks := range slices.Chunk(i.acks.direct, i.room(packet.TypeAck)/packet.LSAHeaderLen) {
 		p := i.newPacket(packet.TypeAck)
 		p.Acks = acks
 		n.send(p)

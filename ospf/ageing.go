@@ -93,6 +93,10 @@ func (a *ageing) removeFlushed() {
 		if e.exchanging > 0 || !f.entry.Owed.Empty() {
 			return false
 		}
+		if until := f.entry.Installed + f.scope.keepFlushes(); until > e.now {
+			e.timers.SetBy(&a.sweep, max(until, e.now+sweepGap))
+			return false
+		}
 		f.scope.db.Delete(f.entry.Key)
 		e.counters.LSAs--
 		if o := f.scope.own[f.entry.Key]; o != nil {
@@ -104,6 +108,13 @@ func (a *ageing) removeFlushed() {
 		a.flushed = nil
 	}
 	e.recoverFromLimit()
+}
+
+func (s *scope) keepFlushes() (longest time.Duration) {
+	for i := range s.eachIface {
+		longest = max(longest, i.hooks.Flooding.KeepFlushes)
+	}
+	return longest
 }
 
 // recoverFromLimit fetches what an exchange had to leave out, once the database has room again.

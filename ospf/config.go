@@ -17,7 +17,7 @@ type Config struct {
 	IPv4     bool   // OSPFv3 carries IPv4 (RFC 5838)
 	Seed     uint64 // for all randomness
 
-	// InstanceID is OSPFv3's. With IPv4 the default is 64.
+	// InstanceID tells apart instances on one link (on OSPFv2 by RFC 6549). With IPv4 over OSPFv3 the default is 64.
 	InstanceID uint8
 	// Areas lists those that have settings; any other is a normal area.
 	Areas []Area
@@ -124,6 +124,8 @@ type Interface struct {
 	Name     string
 	MTU      int // the default is 1500
 	Loopback bool
+	// HardwareAddr is needed only by overlays that use one-way links.
+	HardwareAddr overlay.HardwareAddr
 	// Addrs are its usable addresses of both families, link-local ones too, primary ones first.
 	Addrs []Address
 

@@ -84,7 +84,8 @@ type ifacePlan struct {
 	Interface
 	// source is the address that packets come from. It is invalid if there is none.
 	source   Address
-	borrowed bool // source belongs to another interface
+	borrowed bool   // source belongs to another interface
+	given    Timers // before defaults
 	// A virtual link has these.
 	peer    packet.RouterID
 	transit packet.AreaID
@@ -105,6 +106,7 @@ func (i *iface) continues(p ifacePlan) bool {
 func (e *Engine) plan() []ifacePlan {
 	var plans []ifacePlan
 	for _, c := range e.cfg.Interfaces {
+		first, given := len(plans), c.Timers
 		c = c.withDefaults()
 		switch {
 		case c.Passive:
@@ -113,6 +115,9 @@ func (e *Engine) plan() []ifacePlan {
 			plans = append(plans, e.planSubnets(c)...)
 		case !slices.ContainsFunc(plans, func(p ifacePlan) bool { return p.Index == c.Index && !p.Passive }):
 			plans = append(plans, planLink(c))
+		}
+		for n := first; n < len(plans); n++ {
+			plans[n].given = given
 		}
 	}
 	for _, a := range e.cfg.Areas {

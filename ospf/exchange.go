@@ -12,8 +12,7 @@ import (
 )
 
 const (
-	ddBits     = packet.DDInit | packet.DDMore | packet.DDMaster
-	ddFixedLen = 12
+	ddBits = packet.DDInit | packet.DDMore | packet.DDMaster
 	// A peer's initial DD that comes later than this after ours did not cross it on the way.
 	ddCrossing = 100 * time.Millisecond
 	tlvIPv6MTU = 17 // RFC 5838 §2.7
@@ -85,7 +84,7 @@ func (n *neighbor) understands(t packet.LSType) bool {
 // nextDD takes the top of the summary list into a new packet, and sends it.
 func (n *neighbor) nextDD() {
 	i, x := n.iface, &n.exchange
-	room := i.room() - ddFixedLen - n.takeDDTLVs()
+	room := i.room(packet.TypeDD) - n.takeDDTLVs()
 	x.headers = x.headers[:0]
 	for ; len(x.summary) > 0; x.summary = x.summary[1:] {
 		entry := x.summary[0]
@@ -124,7 +123,7 @@ func (n *neighbor) takeDDTLVs() (size int) {
 	x.tlvs = x.tlvs[:0]
 	for _, t := range i.hooks.Exchange.WriteDD(n, n.state == overlay.ExStart) {
 		x.tlvs = append(x.tlvs, packet.TLV{Type: t.Type, Value: slices.Clone(t.Value)})
-		size += 4 + (len(t.Value)+3)&^3
+		size += t.Len()
 	}
 	return size + i.llsOverhead()
 }

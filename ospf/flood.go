@@ -28,6 +28,9 @@ type updateQueue struct {
 
 	heldTimer timers.Timer
 	held      []heldRelay
+
+	deliveryTimer timers.Timer
+	delivered     []delivery
 }
 
 // heldRelay is an LSA that the overlay wants relayed later.
@@ -42,11 +45,12 @@ type heldRelay struct {
 func (q *updateQueue) init(i *iface) {
 	q.timer = timers.New(phaseSend, i.sendUpdates)
 	q.heldTimer = timers.New(phaseOriginate, i.releaseRelays)
+	q.deliveryTimer = timers.New(phaseElect, i.receiveDelivered)
 }
 
 func (q *updateQueue) clear(e *Engine) {
-	e.timers.Stop(&q.timer, &q.heldTimer)
-	q.ready, q.held = nil, nil
+	e.timers.Stop(&q.timer, &q.heldTimer, &q.deliveryTimer)
+	q.ready, q.held, q.delivered = nil, nil, nil
 }
 
 // floodOf describes an instance to a hook.
@@ -214,8 +218,7 @@ type updateWriter struct {
 }
 
 func (i *iface) newUpdate(to *neighbor) updateWriter {
-	const countLen = 4
-	return updateWriter{i, to, i.room() - countLen}
+	return updateWriter{i, to, i.room(packet.TypeUpdate)}
 }
 
 func (u *updateWriter) empty() bool { return len(u.i.e.scratch.out.LSAs) == 0 }

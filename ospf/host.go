@@ -190,10 +190,10 @@ func (a *area) Originate(t packet.LSType, id packet.ID, body []byte) error {
 func (i *iface) Name() string { return i.cfg.Name }
 
 func (i *iface) Settings() overlay.Settings {
-	const helloFixedLen = 20
 	return overlay.Settings{
 		Cost: i.cfg.Cost, Priority: i.cfg.Priority, Hello: i.cfg.Hello, Dead: i.cfg.Dead, Retransmit: i.cfg.Retransmit,
-		HelloRoom: i.room() - helloFixedLen - i.llsOverhead(), Overlaid: i.cfg.Overlay != nil, IPv4: i.e.ipv4,
+		HelloRoom: i.room(packet.TypeHello) - i.llsOverhead(), Overlaid: i.cfg.Overlay != nil, IPv4: i.e.ipv4,
+		HelloSet: i.cfg.given.Hello != 0, DeadSet: i.cfg.given.Dead != 0, Addr: i.addr(), HardwareAddr: i.cfg.HardwareAddr,
 	}
 }
 
@@ -221,6 +221,13 @@ func (i *iface) Flood(key packet.Key, reliably bool) {
 func (i *iface) FloodLinkLSA() {
 	if !i.e.v2() {
 		i.Flood(i.e.key(packet.KindLink, packet.ID(i.id)), false)
+	}
+}
+
+func (i *iface) Deliver(from overlay.Neighbor, lsa packet.LSA) {
+	if n, ours := from.(*neighbor); ours && n.iface == i && len(lsa) >= packet.LSAHeaderLen {
+		i.updates.delivered = append(i.updates.delivered, delivery{n, lsa})
+		i.e.soon(&i.updates.deliveryTimer)
 	}
 }
 
@@ -286,6 +293,15 @@ func (g graphEdit) UseNeighbor(on overlay.Neighbor, cost uint32) {
 			g.AvoidNeighbor(n)
 		}
 		n.addHops(v, max(cost, 1))
+	}
+}
+
+func (g graphEdit) UseUnheard(l overlay.Link, id packet.RouterID, addr netip.Addr, hardware overlay.HardwareAddr, cost uint32) {
+	i, ours := l.(*iface)
+	if v, ok := g.find(id); ok && ours && i.area == g.area && addr.IsValid() && addr.Is4() == g.e.v2() {
+		hop := i.nextHop(addr)
+		hop.HardwareAddr = hardware
+		g.topology.add(spf.FirstHop{To: v, From: g.topology.root, Cost: max(cost, 1)}, hop)
 	}
 }
 

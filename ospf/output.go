@@ -5,6 +5,7 @@ import (
 	"net/netip"
 	"time"
 
+	"github.com/gospf/gospf/ospf/overlay"
 	"github.com/gospf/gospf/ospf/packet"
 )
 
@@ -68,6 +69,8 @@ type NextHop struct {
 	Gateway netip.Addr `json:"next-hop,omitzero"`
 	// OnLink marks an IPv4 gateway outside the interface's subnets.
 	OnLink bool `json:"onlink,omitempty"`
+	// HardwareAddr is the gateway's, if the host cannot resolve it because the link is one-way.
+	HardwareAddr overlay.HardwareAddr `json:"-"`
 }
 
 // EventKind is what an event tells of.

@@ -83,6 +83,7 @@ func (i *iface) associate(p *packet.Packet, d Datagram) *iface {
 	switch {
 	case p.Version != e.version:
 		i.reject(CauseMalformed, p.RouterID, d.Src, "it sent version %d over the IP version of OSPFv%d", p.Version, e.version)
+	case p.InstanceID != e.cfg.InstanceID: // OSPFv2 has one too (RFC 6549)
 	case p.RouterID == 0:
 		i.reject(CauseMalformed, 0, d.Src, "its router ID is 0.0.0.0")
 	case p.RouterID == e.id && e.ownAddrs[d.Src]: // our own, heard on another interface

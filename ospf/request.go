@@ -8,8 +8,6 @@ import (
 	"github.com/gospf/gospf/ospf/packet"
 )
 
-const requestLen = 12
-
 // requestList is the link state request list of §10.
 type requestList struct {
 	timer   timers.Timer
@@ -75,7 +73,7 @@ func (n *neighbor) request() {
 		return
 	}
 	r.asked = slices.DeleteFunc(r.asked, func(k packet.Key) bool { return !r.wanted[k].asked })
-	for most := i.room() / requestLen; len(r.asked) < most && len(r.queue) > 0; r.queue = r.queue[1:] {
+	for most := i.room(packet.TypeRequest) / packet.RequestLen; len(r.asked) < most && len(r.queue) > 0; r.queue = r.queue[1:] {
 		if req, ok := r.wanted[r.queue[0]]; ok && !req.asked {
 			r.wanted[req.Key] = request{req.LSAHeader, true}
 			r.asked = append(r.asked, req.Key)

@@ -10,15 +10,12 @@ import (
 
 // This file helps neighbors through a graceful restart (RFC 3623 §3, RFC 5187).
 
-// graceOpaqueType is in the top byte of an OSPFv2 grace-LSA's ID.
-const graceOpaqueType = 3
-
 func (n *neighbor) restarting() bool { return n.grace.Running() }
 
 // noteGrace enters or leaves helper mode if the link-scope LSA is a grace-LSA (§3.1, §3.2).
 func (i *iface) noteGrace(entry *lsdb.Entry) {
 	e := i.e
-	if entry.Type != packet.V3Grace && !e.v2() || e.v2() && entry.ID>>24 != graceOpaqueType {
+	if !entry.IsGrace(e.version) {
 		return
 	}
 	var grace packet.GraceLSA

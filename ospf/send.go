@@ -35,9 +35,7 @@ func (o *outbox) reuse() {
 func (i *iface) newPacket(t packet.Type) *packet.Packet {
 	e, p := i.e, &i.e.scratch.out
 	p.Version, p.Type, p.RouterID, p.Area, p.LLS = e.version, t, e.id, i.area.id, nil
-	if !e.v2() {
-		p.InstanceID = e.cfg.InstanceID
-	}
+	p.InstanceID = e.cfg.InstanceID
 	return p
 }
 
@@ -90,8 +88,8 @@ func (i *iface) sendToAll(p *packet.Packet) {
 	}
 }
 
-// room is the most bytes after the OSPF header that need no IP fragmentation.
-func (i *iface) room() int {
+// room is the most bytes in the list of a packet of this type that need no IP fragmentation.
+func (i *iface) room(t packet.Type) int {
 	const leastRoom = 128 // on a link too small for that, IP must fragment
 	e, ip := i.e, 40
 	if e.v2() {
@@ -101,7 +99,7 @@ func (i *iface) room() int {
 	for n := range i.cfg.Keys {
 		trailer = max(trailer, i.cfg.Keys[n].Overhead(e.version))
 	}
-	return max(i.cfg.MTU-ip-packet.HeaderLen(e.version)-trailer, leastRoom)
+	return max(i.cfg.MTU-ip-t.FixedLen(e.version)-trailer, leastRoom)
 }
 
 // llsOverhead is the size of an LLS block without TLVs of ours: its header, and on OSPFv2 the
@@ -109,9 +107,7 @@ func (i *iface) room() int {
 func (i *iface) llsOverhead() int {
 	size := 4
 	for n := range i.cfg.Keys {
-		if i.e.v2() {
-			size = max(size, 4+8+i.cfg.Keys[n].Overhead(packet.V2))
-		}
+		size = max(size, 4+i.cfg.Keys[n].LLSOverhead(i.e.version))
 	}
 	return size
 }

@@ -12,7 +12,7 @@ import (
 )
 
 // plainAge drops DoNotAge, since we have no demand circuits, and takes anything past MaxAge as MaxAge.
-func plainAge(age uint16) uint16 { return min(age&0x7fff, packet.MaxAge) }
+func plainAge(age uint16) uint16 { return min(age&^packet.DoNotAge, packet.MaxAge) }
 
 // receiveUpdate is §13.
 func (n *neighbor) receiveUpdate(lsas []packet.LSA, unicast bool) {
@@ -50,10 +50,13 @@ func (n *neighbor) receiveLSA(lsa packet.LSA, unicast bool) bool {
 		order = h.Compare(held.HeaderAt(e.now))
 	}
 	switch {
-	case held == nil && h.Age == packet.MaxAge && e.exchanging == 0: // step 4
+	case held == nil && h.Age == packet.MaxAge && e.exchanging == 0 && i.hooks.Flooding.KeepFlushes == 0: // step 4
 		r.Arrival = overlay.Unwanted
+	case order > 0 && !requested && s.tooSoon(held):
+		n.rememberAck(h)
+		return true
 	case order > 0: // step 5
-		if !n.receiveNewer(s, held, r) {
+		if r.LSA = slices.Clone(lsa); !n.receiveNewer(s, held, r) {
 			return true
 		}
 	case order == 0: // step 7, before step 6 (erratum 3974)
@@ -70,6 +73,30 @@ func (n *neighbor) receiveLSA(lsa packet.LSA, unicast bool) bool {
 	}
 	n.acknowledge(r)
 	return true
+}
+
+// delivery is an LSA that the overlay has carried by its own means.
+type delivery struct {
+	from *neighbor
+	lsa  packet.LSA
+}
+
+func (i *iface) receiveDelivered() {
+	q := &i.updates
+	for k := 0; k < len(q.delivered); k++ { // hooks may add more
+		n, lsa := q.delivered[k].from, q.delivered[k].lsa
+		h := lsa.Header(i.e.version)
+		h.Age = plainAge(h.Age)
+		s := i.scopeOf(h.Type)
+		if s == nil || n.state == overlay.Down {
+			continue
+		}
+		if held := s.db.Get(h.Key); (held == nil || h.Compare(held.HeaderAt(i.e.now)) > 0) && n.sound(lsa, h) {
+			n.receiveNewer(s, held, &overlay.Receipt{LSAHeader: h, LSA: lsa})
+		}
+	}
+	clear(q.delivered)
+	q.delivered = q.delivered[:0]
 }
 
 // sound checks an LSA's checksum and its body.
@@ -90,15 +117,18 @@ func (n *neighbor) sound(lsa packet.LSA, h packet.LSAHeader) bool {
 	return false
 }
 
-// receiveNewer is step 5. It returns false if the LSA is dropped without an acknowledgment.
+// tooSoon is step 5a.
+func (s *scope) tooSoon(held *lsdb.Entry) bool {
+	if held == nil || !held.Flooded {
+		return false
+	}
+	_, arrival := s.limits()
+	return s.e.now-held.Installed < arrival
+}
+
+// receiveNewer is steps 5b to 5f. It keeps the receipt's LSA, unless there is no room for it.
 func (n *neighbor) receiveNewer(s *scope, held *lsdb.Entry, r *overlay.Receipt) bool {
 	e := n.iface.e
-	if held != nil && held.Flooded && !r.Requested { // step 5a
-		if _, arrival := s.limits(); e.now-held.Installed < arrival {
-			n.rememberAck(r.LSAHeader)
-			return false
-		}
-	}
 	if held == nil && !e.hasRoomFor(r.Type) {
 		e.problem(CauseLimit, nil, 0, netip.Addr{}, "refusing new LSAs: the database has reached its limit of %d", e.cfg.MaxLSAs)
 		n.requests.incomplete = n.requests.incomplete || r.Requested
@@ -106,7 +136,7 @@ func (n *neighbor) receiveNewer(s *scope, held *lsdb.Entry, r *overlay.Receipt) 
 		return false
 	}
 	own := e.selfOriginated(r.Key)
-	entry := &lsdb.Entry{LSA: slices.Clone(r.LSA), LSAHeader: r.LSAHeader, Flooded: !r.Requested && !own}
+	entry := &lsdb.Entry{LSA: r.LSA, LSAHeader: r.LSAHeader, Flooded: !r.Requested && !own}
 	e.counters.Received++
 	r.Relayed = s.install(entry, n) // steps 5b to 5d
 	if own {                        // step 5f

@@ -20,6 +20,9 @@ type FloodRules struct {
 	Jitter time.Duration
 	// MulticastRetransmit sends a retransmission once to all neighbors, not to each in turn.
 	MulticastRetransmit bool
+	// KeepFlushes holds a flushed LSA in the database for at least this long, for an overlay that
+	// has no retransmission lists to do so.
+	KeepFlushes time.Duration
 	// NoSendBack omits RFC 2328 §13 step 8, the reply to an older instance.
 	NoSendBack bool
 }

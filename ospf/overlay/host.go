@@ -71,6 +71,9 @@ type Link interface {
 	Flood(key packet.Key, reliably bool)
 	// FloodLinkLSA multicasts our link-LSA, if the version has one.
 	FloodLinkLSA()
+	// Deliver takes an LSA that reached us by the overlay's own means, as if the neighbor had multicast
+	// it. There is no acknowledgment, reply or MinLSArrival. The engine keeps the slice.
+	Deliver(from Neighbor, lsa packet.LSA)
 	// Warn tells the operator of a problem with a neighbor, or with the interface if the ID is zero.
 	Warn(about packet.RouterID, problem error)
 }
@@ -80,6 +83,11 @@ type Settings struct {
 	Cost                    uint16
 	Priority                uint8
 	Hello, Dead, Retransmit time.Duration
+	// HelloSet and DeadSet are whether the user chose those intervals.
+	HelloSet, DeadSet bool
+	// Addr is the source of our packets.
+	Addr         netip.Addr
+	HardwareAddr HardwareAddr
 	// HelloRoom is the bytes left in a Hello for neighbor IDs and TLVs with their headers.
 	HelloRoom int
 	// Overlaid is whether the interface has an overlay.
@@ -87,6 +95,9 @@ type Settings struct {
 	// IPv4 is whether the instance routes IPv4.
 	IPv4 bool
 }
+
+// HardwareAddr is a 48-bit link-layer address. The zero value is none.
+type HardwareAddr [6]byte
 
 // Neighbor is a router heard on an interface. Values are comparable, and may be kept until it is Down.
 type Neighbor interface {
@@ -163,6 +174,9 @@ type GraphEditor interface {
 type Graph interface {
 	// UseNeighbor makes a neighbor in 2-Way or higher a first hop at this cost, with no link-back test.
 	UseNeighbor(n Neighbor, cost uint32)
+	// UseUnheard makes a first hop of a router that hears us over a one-way link. ARP and neighbor
+	// discovery cannot cross such a link, so the route carries the router's link-layer address.
+	UseUnheard(l Link, id packet.RouterID, addr netip.Addr, hardware HardwareAddr, cost uint32)
 	// AvoidNeighbor takes away a first hop that plain OSPF would use. UseNeighbor can put it back.
 	AvoidNeighbor(Neighbor)
 	// Add adds a link in one direction between two other routers, with no link-back test.
