@@ -24,6 +24,8 @@ type Settings struct {
 	Willingness int `toml:"willingness,omitempty" json:"willingness,omitempty"`
 	// IncrementalHellos lists only changes in a Hello (RFC 5820 §3.2).
 	IncrementalHellos bool `toml:"incremental-hellos,omitempty" json:"incremental-hellos,omitempty"`
+	// AnyPacketKeepsAlive lets each valid packet, not only a Hello, show that a neighbor is still there.
+	AnyPacketKeepsAlive bool `toml:"any-packet-keeps-alive,omitempty" json:"any-packet-keeps-alive,omitempty"`
 	// OneWayLinks lets data cross links that work in one direction only.
 	OneWayLinks bool `toml:"one-way-links,omitempty" json:"one-way-links,omitempty"`
 	// MinLinkQuality is the share of Hellos, below 1, that must arrive for a link to be relied on.
@@ -109,9 +111,6 @@ func (s Settings) checkCombination() error {
 		return needsFullHellos("adjacency", string(s.Adjacency))
 	case s.IncrementalHellos && s.Topology == TopologyPathMPR:
 		return needsFullHellos("topology", string(s.Topology))
-	case s.OneWayLinks && s.Topology != TopologyAll:
-		return fmt.Errorf("one-way-links needs topology %q: %q leaves out links that shortest paths may then need",
-			TopologyAll, s.Topology)
 	}
 	return nil
 }

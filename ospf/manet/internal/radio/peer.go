@@ -1,0 +1,106 @@
+package radio
+
+import (
+	"cmp"
+	"net/netip"
+	"time"
+
+	"github.com/gospf/gospf/ospf/overlay"
+	"github.com/gospf/gospf/ospf/packet"
+)
+
+// Peer is what the parts share about a neighbor.
+type Peer struct {
+	ID    packet.RouterID
+	Iface *Iface
+	State overlay.State
+	Since time.Duration // when State last changed
+
+	Relay    bool // it relays for us
+	RelayFor bool // we relay for it
+
+	// The last readings, or nil.
+	Position *overlay.Position
+	Signal   *float64
+
+	neighbor           overlay.Neighbor
+	slot               int
+	foreign, weak      bool
+	measured, override uint16 // costs; zero for none
+	routable           bool
+	advertised         bool
+	wantedAt, neededAt time.Duration
+}
+
+// TwoWay reports whether the link works in both directions.
+func (p *Peer) TwoWay() bool { return p.State >= overlay.TwoWay }
+
+// Adjacent reports whether the databases are synchronized, or on their way there.
+func (p *Peer) Adjacent() bool { return p.State >= overlay.ExStart }
+
+// Addr returns the source address of its Hellos.
+func (p *Peer) Addr() netip.Addr { return p.neighbor.Addr() }
+
+// Resynchronize takes an adjacency back to 2-Way, from where it forms anew if it is wanted.
+func (p *Peer) Resynchronize() { p.neighbor.Resynchronize() }
+
+// Foreign reports whether it runs another overlay. Then we fall back on plain OSPF with it.
+func (p *Peer) Foreign() bool { return p.foreign }
+
+// SetForeign sets what Foreign reports.
+func (p *Peer) SetForeign(foreign bool) {
+	if foreign != p.foreign {
+		p.foreign = foreign
+		p.Iface.Router.Revision++
+		p.Iface.Router.Changed(overlay.ChangedAdjacencies | overlay.ChangedLinks)
+	}
+}
+
+// Weak reports whether the link loses so much that it should serve only as a last resort.
+func (p *Peer) Weak() bool { return p.weak }
+
+// SetWeak sets what Weak reports.
+func (p *Peer) SetWeak(weak bool) {
+	if weak != p.weak {
+		p.weak = weak
+		p.Iface.Router.Revision++
+	}
+}
+
+// Cost returns the cost of the link: the one set from outside, or the measured one, or the interface's.
+func (p *Peer) Cost() uint16 {
+	if cost := cmp.Or(p.override, p.measured); cost != 0 {
+		return cost
+	}
+	return max(p.Iface.Link.Settings().Cost, 1)
+}
+
+// SetCost sets the measured cost.
+func (p *Peer) SetCost(cost uint16) {
+	was := p.Cost()
+	if p.measured = cost; p.Cost() != was && p.TwoWay() {
+		p.Iface.Router.costsChanged()
+	}
+}
+
+// Table holds a part's own state for each peer of one interface. The zero value is empty.
+type Table[T any] struct {
+	rows []*row[T]
+}
+
+type row[T any] struct {
+	owner *Peer
+	value T
+}
+
+// Of returns the state for a peer, which starts as zero.
+func (t *Table[T]) Of(p *Peer) *T {
+	for len(t.rows) <= p.slot {
+		t.rows = append(t.rows, new(row[T]))
+	}
+	r := t.rows[p.slot]
+	if r.owner != p {
+		*r = row[T]{owner: p}
+	}
+	return &r.value
+}

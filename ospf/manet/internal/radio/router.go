@@ -1,0 +1,136 @@
+// Package radio joins the parts of a radio overlay into one [overlay.Overlay].
+//
+// An [Iface] starts out as the classic baseline: everyone relays, synchronizes and advertises, with multicast
+// acknowledgments and jitter. Each part then replaces the decisions that it is about, and adds its [Signal] to Hellos.
+package radio
+
+import (
+	"slices"
+
+	"github.com/gospf/gospf/ospf/overlay"
+	"github.com/gospf/gospf/ospf/packet"
+)
+
+// Router is the overlay of one area.
+type Router struct {
+	overlay.Area
+	Ifaces []*Iface
+	// Synced is the graph of synchronized links.
+	Synced *Synced
+	// Position is the last one measured, or nil.
+	Position *overlay.Position
+	// Revision grows when a peer starts or ceases to be two-way, weak or foreign, and when a cost changes.
+	Revision uint64
+
+	peers map[overlay.Neighbor]*Peer
+}
+
+// NewRouter returns an overlay without interfaces.
+func NewRouter(area overlay.Area) *Router {
+	r := &Router{Area: area, peers: map[overlay.Neighbor]*Peer{}}
+	r.Synced = &Synced{router: r, nodes: map[packet.RouterID]*node{}}
+	return r
+}
+
+// Hooks implements [overlay.Overlay].
+func (r *Router) Hooks() overlay.AreaHooks {
+	return overlay.AreaHooks{Graph: r, Routes: r, Install: r, Measure: r, Report: r}
+}
+
+// Detach implements [overlay.Overlay].
+func (r *Router) Detach(link overlay.Link) {
+	i := r.iface(link)
+	if i == nil {
+		return
+	}
+	for len(i.Peers) > 0 {
+		i.forget(i.Peers[0])
+	}
+	r.Ifaces = slices.DeleteFunc(r.Ifaces, func(other *Iface) bool { return other == i })
+	r.Revision++
+	r.Synced.publish()
+	if i.Detached != nil {
+		i.Detached()
+	}
+}
+
+func (r *Router) iface(link overlay.Link) *Iface {
+	for _, i := range r.Ifaces {
+		if i.Link == link {
+			return i
+		}
+	}
+	return nil
+}
+
+// EditGraph makes each two-way neighbor a first hop, adjacent or not (RFC 5449 §5.7).
+func (r *Router) EditGraph(g overlay.Graph) {
+	for _, i := range r.Ifaces {
+		for _, p := range i.Peers {
+			if i.RoutesOverTwoWay && p.TwoWay() {
+				g.UseNeighbor(p.neighbor, uint32(p.Cost()))
+			}
+		}
+		if i.EditGraph != nil {
+			i.EditGraph(g)
+		}
+	}
+}
+
+// RoutesComputed takes again the decisions that depend on who is reachable.
+func (r *Router) RoutesComputed() {
+	for _, i := range r.Ifaces {
+		for _, p := range i.Peers {
+			if p.State == overlay.TwoWay && i.Wants(p) {
+				r.Changed(overlay.ChangedAdjacencies)
+			}
+			if i.Unsynchronized && p.TwoWay() && !p.routable && i.routable(p) {
+				r.Changed(overlay.ChangedLinks)
+			}
+		}
+	}
+}
+
+// Installed implements [overlay.InstallWatcher].
+func (r *Router) Installed(f *overlay.Flood, _ packet.LSA) {
+	r.Synced.installed(f)
+	for _, i := range r.Ifaces {
+		if i.Installed != nil {
+			i.Installed(f)
+		}
+	}
+}
+
+// Measure stores a reading. One about a router that is not a neighbor is dropped.
+func (r *Router) Measure(link overlay.Link, m overlay.Measurement) {
+	if m.Neighbor == 0 {
+		store(&r.Position, m.Position)
+		return
+	}
+	p := r.peers[link.Neighbor(m.Neighbor)]
+	if p == nil {
+		return
+	}
+	store(&p.Position, m.Position)
+	store(&p.Signal, m.Signal)
+	if m.Cost != nil && *m.Cost != p.override {
+		p.override = *m.Cost
+		r.costsChanged()
+	}
+}
+
+// store copies a measured value, if there is one.
+func store[T any](to **T, from *T) {
+	if from == nil {
+		return
+	}
+	if *to == nil {
+		*to = new(T)
+	}
+	**to = *from
+}
+
+func (r *Router) costsChanged() {
+	r.Revision++
+	r.Changed(overlay.ChangedLinks | overlay.ChangedGraph)
+}

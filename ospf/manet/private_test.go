@@ -1,0 +1,32 @@
+package manet_test
+
+import (
+	"encoding/hex"
+	"testing"
+
+	"github.com/gospf/gospf/ospf/manet"
+	"github.com/gospf/gospf/ospf/packet"
+)
+
+func TestPrivateTLVLayout(t *testing.T) {
+	if got, want := hex.EncodeToString(manet.AppendPrivate(nil, 5)), "00007ed90105"; got != want {
+		t.Errorf("got %s, want %s", got, want)
+	}
+}
+
+func TestFindPrivateSkipsWhatIsNotOurs(t *testing.T) {
+	tlvs := []packet.TLV{
+		{Type: 3, Value: []byte{0, 0, 0x7e, 0xd9, 1, 5, 'a'}},
+		{Type: manet.PrivateType, Value: []byte{0, 0, 0, 9, 1, 5, 'b'}},       // another enterprise
+		{Type: manet.PrivateType, Value: []byte{0, 0, 0x7e, 0xd9, 2, 5, 'c'}}, // a later version
+		{Type: manet.PrivateType, Value: []byte{0, 0, 0x7e, 0xd9, 1}},
+		{Type: manet.PrivateType, Value: append(manet.AppendPrivate(nil, 4), 'd')},
+		{Type: manet.PrivateType, Value: append(manet.AppendPrivate(nil, 5), 'e')},
+	}
+	if got, ok := manet.FindPrivate(tlvs, 5); !ok || string(got) != "e" {
+		t.Errorf("found %q, %v", got, ok)
+	}
+	if got, ok := manet.FindPrivate(tlvs, 6); ok {
+		t.Errorf("found %q of a kind that is absent", got)
+	}
+}
