@@ -15,10 +15,14 @@ import (
 	"strings"
 
 	"github.com/pelletier/go-toml/v2/unstable"
+
+	"github.com/gospf/gospf/internal/textfile"
 )
 
-// maxErrors bounds the errors reported for one file.
-const maxErrors = 20
+const (
+	maxErrors = 20 // reported for one file
+	maxSize   = 16 << 20
+)
 
 // Error is a fault at a place in a file.
 type Error struct {
@@ -67,6 +71,9 @@ func withoutIndexes(path string) string {
 
 // Decode fills the struct that into points to from UTF-8 text. Fields that the text does not name keep their values.
 func Decode(file string, text []byte, into any) (Places, error) {
+	if len(text) > maxSize {
+		return Places{}, &Error{File: file, Message: fmt.Sprintf("is larger than the limit of %d MiB", maxSize>>20)}
+	}
 	root, err := parse(file, text)
 	if err != nil {
 		return Places{}, err
@@ -151,7 +158,7 @@ func (d *decoder) decodeStruct(n *node, v reflect.Value, path string) {
 		before, value, at := len(d.errs), v.FieldByIndex(fields[i].index), join(path, fields[i].name)
 		d.decode(item, value, at)
 		if fields[i].verbatim {
-			value.SetString(item.text)
+			value.Set(reflect.ValueOf(item.text).Convert(value.Type()))
 		}
 		if fields[i].nonzero && value.IsZero() && len(d.errs) == before {
 			d.fail(item, at, "cannot be zero or empty: leave the key out to get the default")
@@ -168,7 +175,7 @@ func (d *decoder) advise(key string, fields []field) string {
 	if home, ok := homeOf(key, d.root); ok {
 		return "move it " + home
 	}
-	if near := Nearest(key, names); near != "" {
+	if near := textfile.Nearest(key, names); near != "" {
 		return fmt.Sprintf("did you mean %q?", near)
 	}
 	return "use one of " + strings.Join(names, ", ")
