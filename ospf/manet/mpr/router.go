@@ -2,6 +2,7 @@ package mpr
 
 import (
 	"cmp"
+	"iter"
 	"slices"
 
 	"github.com/gospf/gospf/ospf/manet"
@@ -56,17 +57,7 @@ type member struct {
 }
 
 // ifacesOf yields the interfaces that signal relays.
-func ifacesOf(r *radio.Router) func(yield func(*iface) bool) {
-	return func(yield func(*iface) bool) {
-		for _, on := range r.Ifaces {
-			for _, s := range on.Signals {
-				if i, ok := s.(*iface); ok && !yield(i) {
-					return
-				}
-			}
-		}
-	}
-}
+func ifacesOf(r *radio.Router) iter.Seq[*iface] { return radio.SignalsOf[*iface](r) }
 
 // update selects again if anything that the selection reads has changed (RFC 5449 §5.2.7).
 func (r *router) update() {

@@ -110,6 +110,10 @@ func assemble(on *radio.Iface, s Settings) {
 	}
 	compareDialects(on, s)
 	chooseLinks(on, s)
+	if s.OneWayLinks {
+		cluster.UseOneWayLinks(on)
+		on.MarksSynced = on.MarksSynced || s.Topology == TopologyPathMPR // it looks for a two-way path in LSAs
+	}
 	if s.AnyPacketKeepsAlive {
 		on.KeepsAliveBy = []packet.Type{packet.TypeDD, packet.TypeRequest, packet.TypeUpdate, packet.TypeAck}
 	}

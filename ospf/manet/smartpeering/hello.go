@@ -73,15 +73,6 @@ type state struct {
 	missing                  bool // we are to ask for its full state
 }
 
-func helloOf(on *radio.Iface) *hello {
-	for _, s := range on.Signals {
-		if h, ok := s.(*hello); ok {
-			return h
-		}
-	}
-	return nil
-}
-
 func (h *hello) always() bool { return h.willingness == willingnesses[6] }
 
 // Size implements [radio.Signal]. A neighbor may be named as a relay, in a request, and as dropped.

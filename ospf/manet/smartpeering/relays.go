@@ -70,13 +70,9 @@ func sameNeighbor(a, b manet.Neighbor) bool {
 func (r *relays) gather() {
 	r.view = r.view[:0]
 	links := r.links[0][:0]
-	for _, on := range r.Router.Ifaces {
-		h := helloOf(on)
-		if h == nil || h.relays == nil {
-			continue
-		}
-		for _, p := range on.Peers {
-			if p.State != overlay.Full {
+	for h := range radio.SignalsOf[*hello](r.Router) {
+		for _, p := range h.Peers {
+			if h.relays == nil || p.State != overlay.Full {
 				continue
 			}
 			s, start := h.states.Of(p), len(links)

@@ -3,6 +3,7 @@ package radio
 import (
 	"cmp"
 	"fmt"
+	"iter"
 	"math"
 	"net/netip"
 	"slices"
@@ -19,6 +20,19 @@ type Signal interface {
 	Size() (fixed, each int)
 	WriteHello(*overlay.OutgoingHello)
 	ReadHello(*Peer, *overlay.IncomingHello)
+}
+
+// SignalsOf yields a router's signals of one type, which is how a part finds itself on other interfaces.
+func SignalsOf[T Signal](r *Router) iter.Seq[T] {
+	return func(yield func(T) bool) {
+		for _, i := range r.Ifaces {
+			for _, s := range i.Signals {
+				if s, ok := s.(T); ok && !yield(s) {
+					return
+				}
+			}
+		}
+	}
 }
 
 // Iface is the overlay on one interface. Parts set its decisions before Hooks is called.
@@ -137,11 +151,6 @@ func (i *Iface) capacity() int {
 
 // WriteHello has each signal select and write, and then has the engine follow what they chose.
 func (i *Iface) WriteHello(h *overlay.OutgoingHello) {
-	for n := len(i.Peers) - 1; n >= 0; n-- {
-		if p := i.Peers[n]; p.neighbor.State() == overlay.Down { // its only Hello was refused
-			i.forget(p)
-		}
-	}
 	if cost := i.Link.Settings().Cost; cost != i.cost {
 		i.cost = cost
 		i.Router.costsChanged()
@@ -162,7 +171,7 @@ func (i *Iface) Jitter(limit time.Duration) time.Duration {
 
 // ReadHello implements [overlay.HelloReader].
 func (i *Iface) ReadHello(n overlay.Neighbor, h *overlay.IncomingHello) {
-	if h.Refuse != nil {
+	if AcceptTuned(h); h.Refuse != nil {
 		return
 	}
 	p := i.peer(n)

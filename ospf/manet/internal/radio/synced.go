@@ -128,13 +128,12 @@ func (s *Synced) linksOf(n *node) []*node {
 	}
 	n.current, n.links = true, n.links[:0]
 	var list IDs
-	listed := false
 	if s.router.Version() == packet.V2 {
-		list, listed = s.router.OwnLSA(KindSynced, n.id)
+		list = s.router.OwnLSA(KindSynced, n.id)
 	}
 	s.edges = s.router.Edges(s.edges[:0], n.id)
 	for _, e := range s.edges {
-		if e.Flags&unsynchronizedBit == 0 && (!listed || list.Contains(e.To)) {
+		if e.Flags&unsynchronizedBit == 0 && (list == nil || list.Contains(e.To)) {
 			n.links = append(n.links, s.node(e.To))
 		}
 	}
@@ -149,8 +148,7 @@ func (s *Synced) publish() {
 	}
 	var body []byte
 	if slices.ContainsFunc(r.Ifaces, func(i *Iface) bool { return i.MarksSynced && i.Unsynchronized }) {
-		body = manet.AppendPrivate(nil, KindSynced)
-		body = append(body, 0, 0)
+		body = StartLSA(KindSynced)
 		for _, id := range s.synchronized() {
 			body = AppendID(body, id)
 		}

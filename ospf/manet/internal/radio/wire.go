@@ -80,17 +80,29 @@ func OwnKey(v packet.Version, kind uint8, of packet.RouterID) packet.Key {
 	return packet.Key{Type: floodIfUnknown | areaScope | privateFunction, ID: packet.ID(kind), Adv: of}
 }
 
-// OwnLSA returns the payload of a router's private LSA of a kind, if that is live.
-func (r *Router) OwnLSA(kind uint8, of packet.RouterID) (payload []byte, ok bool) {
-	lsa, header, ok := r.Lookup(OwnKey(r.Version(), kind, of))
-	if !ok || header.Age >= packet.MaxAge {
-		return nil, false
+// reservedLen pads the start of a private LSA's body to eight bytes.
+const reservedLen = 2
+
+// StartLSA returns what the body of a private LSA starts with.
+func StartLSA(kind uint8) []byte {
+	return append(manet.AppendPrivate(nil, kind), make([]byte, reservedLen)...)
+}
+
+// Payload returns what follows that start, or nil if the LSA is flushed or not ours.
+func Payload(lsa packet.LSA, h packet.LSAHeader, kind uint8) []byte {
+	b, ok := manet.CutPrivate(lsa.Body(), kind)
+	if !ok || len(b) < reservedLen || h.Age&^packet.DoNotAge >= packet.MaxAge {
+		return nil
 	}
-	const reserved = 2
-	if payload, ok = manet.CutPrivate(lsa.Body(), kind); !ok || len(payload) < reserved {
-		return nil, false
+	return b[reservedLen:]
+}
+
+// OwnLSA returns the payload of a router's private LSA of a kind, or nil if there is none.
+func (r *Router) OwnLSA(kind uint8, of packet.RouterID) []byte {
+	if lsa, header, ok := r.Lookup(OwnKey(r.Version(), kind, of)); ok {
+		return Payload(lsa, header, kind)
 	}
-	return payload[reserved:], true
+	return nil
 }
 
 // Publish sets the body of our private LSA of a kind, if it differs from the last. A nil body flushes it.
