@@ -1,0 +1,216 @@
+package linux
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"net"
+	"net/netip"
+	"sync"
+	"time"
+
+	"golang.org/x/sys/unix"
+
+	"github.com/gospf/gospf/ospf"
+)
+
+const (
+	// Refused routes are tried again after a wait that doubles from firstRetry to lastRetry.
+	firstRetry = time.Second
+	lastRetry  = time.Minute
+	// auditPause is the least time between audits, lest we fight another program at full speed.
+	auditPause = 100 * time.Millisecond
+)
+
+// FIB keeps the kernel's routes of one table and protocol equal to those it was given. It is safe
+// for concurrent use.
+type FIB struct {
+	cfg     FIBConfig
+	events  *rtnetlink
+	work    chan struct{} // the queue is not empty
+	doubt   chan struct{} // the kernel's routes may differ from what we know
+	done    chan struct{}
+	running sync.WaitGroup
+
+	// Only the writing goroutine uses these.
+	writer   writer
+	failure  error // the first since the last audit
+	reported string
+
+	mu              sync.Mutex
+	table           table
+	targets         targets
+	queue           [][]key // in batches
+	errors, repairs uint64
+	closed          bool
+}
+
+// OpenFIB removes the routes that an earlier run left behind, and starts to look after the table.
+func OpenFIB(cfg FIBConfig) (*FIB, error) {
+	cfg.Table = cmp.Or(cfg.Table, mainTable)
+	cfg.Protocol = cmp.Or(cfg.Protocol, DefaultProtocol)
+	cfg.Metric = cmp.Or(cfg.Metric, DefaultMetric)
+	if cfg.Protocol <= unix.RTPROT_STATIC {
+		return nil, fmt.Errorf("route protocol %d marks the kernel's or the administrator's routes: choose one from 5 to 255", cfg.Protocol)
+	}
+	requests, err := openRtnetlink(nil)
+	if err != nil {
+		return nil, err
+	}
+	f := &FIB{
+		cfg:    cfg,
+		writer: writer{rtnetlink: requests, table: cfg.Table, protocol: cfg.Protocol},
+		work:   make(chan struct{}, 1),
+		doubt:  make(chan struct{}, 1),
+		done:   make(chan struct{}),
+	}
+	if err := f.open(); err != nil {
+		requests.close()
+		return nil, fmt.Errorf("take over the routes of protocol %d: %w", cfg.Protocol, needs("CAP_NET_ADMIN", err))
+	}
+	f.running.Go(f.watch)
+	f.running.Go(f.run)
+	return f, nil
+}
+
+func (f *FIB) open() (err error) {
+	// Removing a route that need not exist tests our privileges now, and not at the first real route.
+	if err := f.writer.remove([]change{{metric: f.cfg.Metric}}); err != nil {
+		return err
+	}
+	if err := f.audit(); err != nil {
+		return err
+	}
+	f.events, err = openRtnetlink(tampering(f.writer.port, f.cfg.Protocol), unix.RTNLGRP_LINK,
+		unix.RTNLGRP_IPV4_IFADDR, unix.RTNLGRP_IPV6_IFADDR, unix.RTNLGRP_IPV4_ROUTE, unix.RTNLGRP_IPV6_ROUTE)
+	return err
+}
+
+// Apply takes note of changes, which another goroutine writes. A route that is unreachable or
+// connected is removed.
+func (f *FIB) Apply(routes []ospf.Route) error {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	if f.closed {
+		return net.ErrClosed
+	}
+	for i := range routes {
+		r := &routes[i]
+		if !r.Prefix.IsValid() {
+			continue
+		}
+		k := keyOf(r.Prefix)
+		old, n := f.table.get(k), f.targets.acquire(r)
+		f.targets.release(old.target())
+		if n != old.target() {
+			f.enqueue(k, old, entry(n)<<flagBits|old&(present|seen))
+		}
+	}
+	if len(f.queue) > 0 {
+		signal(f.work)
+	}
+	return nil
+}
+
+// enqueue changes a prefix's entry from old to e, and has it written.
+func (f *FIB) enqueue(k key, old, e entry) {
+	f.table.set(k, old, e&^current|queued)
+	if old.has(queued) {
+		return
+	}
+	last := len(f.queue) - 1
+	if last < 0 || len(f.queue[last]) == batchSize {
+		f.queue = append(f.queue, batches.Get().(*[batchSize]key)[:0])
+		last++
+	}
+	f.queue[last] = append(f.queue[last], k)
+}
+
+var batches = sync.Pool{New: func() any { return new([batchSize]key) }}
+
+func signal(c chan struct{}) {
+	select {
+	case c <- struct{}{}:
+	default:
+	}
+}
+
+// Installed reports whether the kernel holds the route last given for the prefix.
+func (f *FIB) Installed(p netip.Prefix) bool {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	return p.IsValid() && f.table.get(keyOf(p)).has(current)
+}
+
+// Stats returns the FIB's counters.
+func (f *FIB) Stats() FIBStats {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	return FIBStats{Installed: f.table.installed, Pending: f.table.pending, Failed: f.table.failed, Errors: f.errors, Repairs: f.repairs}
+}
+
+// Close removes all our routes from the kernel.
+func (f *FIB) Close() error {
+	f.mu.Lock()
+	closed := f.closed
+	f.closed = true
+	f.mu.Unlock()
+	if closed {
+		return nil
+	}
+	close(f.done)
+	f.events.close()
+	f.running.Wait()
+	defer f.writer.close()
+
+	f.mu.Lock()
+	f.table, f.targets, f.queue = table{}, targets{}, nil
+	f.mu.Unlock()
+	return f.audit()
+}
+
+// run writes changes, and audits the kernel's table when it is in doubt or routes were refused.
+func (f *FIB) run() {
+	var retry, pause <-chan time.Time
+	doubt, wait := f.doubt, firstRetry
+	for {
+		retried := false
+		select {
+		case <-f.done:
+			return
+		case <-f.work:
+		case <-pause:
+			doubt, pause = f.doubt, nil
+		case <-doubt:
+			f.repair()
+			doubt, pause = nil, time.After(auditPause)
+		case <-retry:
+			f.repair()
+			retry, retried, wait = nil, true, min(2*wait, lastRetry)
+		}
+		for f.writeBatch() {
+		}
+		if retried {
+			f.report()
+		}
+		if f.failure == nil && f.Stats().Failed == 0 {
+			retry, wait, f.reported = nil, firstRetry, ""
+		} else if retry == nil {
+			retry = time.After(wait)
+		}
+	}
+}
+
+func (f *FIB) repair() { f.failure = f.audit() }
+
+func (f *FIB) report() {
+	if f.failure == nil || f.cfg.OnError == nil {
+		return
+	}
+	// The cause is compared without its prefix, which differs from one retry to the next.
+	failed := f.Stats().Failed
+	if summary := fmt.Sprint(failed, errors.Unwrap(f.failure)); summary != f.reported {
+		f.reported = summary
+		f.cfg.OnError(fmt.Errorf("%w; routes not installed: %d", f.failure, failed))
+	}
+}

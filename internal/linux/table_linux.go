@@ -1,0 +1,254 @@
+package linux
+
+import (
+	"encoding/binary"
+	"iter"
+	"net/netip"
+	"slices"
+
+	"golang.org/x/sys/unix"
+
+	"github.com/gospf/gospf/ospf"
+)
+
+// key is a prefix without a pointer, so the garbage collector need not scan a table of them.
+type key struct {
+	addr [16]byte // an IPv4 address is in the first four
+	bits uint8
+	ipv6 bool
+}
+
+func keyOf(p netip.Prefix) key {
+	k := key{bits: uint8(p.Bits()), ipv6: p.Addr().Is6()}
+	if a := p.Masked().Addr(); k.ipv6 {
+		k.addr = a.As16()
+	} else {
+		*(*[4]byte)(k.addr[:]) = a.As4()
+	}
+	return k
+}
+
+func (k *key) address() []byte {
+	if k.ipv6 {
+		return k.addr[:]
+	}
+	return k.addr[:4]
+}
+
+func (k key) String() string { return netip.PrefixFrom(addrOf(k.address()), int(k.bits)).String() }
+
+// entry is what is known of a prefix: these flags, below the number of the target that it should have.
+type entry uint32
+
+const (
+	queued  entry = 1 << iota // it waits to be written
+	present                   // the kernel holds a route of ours for it
+	current                   // and that is the one wanted
+	seen                      // the running audit has found it
+
+	flagBits = iota
+)
+
+func (e entry) has(flag entry) bool { return e&flag != 0 }
+
+// target is 0 if no route is wanted.
+func (e entry) target() uint32 { return uint32(e >> flagBits) }
+
+// table maps prefixes to entries, and counts them. An IPv4 one takes 8 bytes and the map's slack.
+type table struct {
+	ipv4 [33]map[uint32]entry // by prefix length
+	ipv6 map[key]entry
+
+	installed, pending, failed int
+}
+
+func (t *table) get(k key) entry {
+	if k.ipv6 {
+		return t.ipv6[k]
+	}
+	return t.ipv4[k.bits][binary.BigEndian.Uint32(k.addr[:])]
+}
+
+// set changes a prefix's entry from old to e. The zero entry is not stored.
+func (t *table) set(k key, old, e entry) {
+	t.count(old, -1)
+	t.count(e, 1)
+	if k.ipv6 {
+		store(&t.ipv6, k, e)
+	} else {
+		store(&t.ipv4[k.bits], binary.BigEndian.Uint32(k.addr[:]), e)
+	}
+}
+
+func store[K comparable](m *map[K]entry, k K, e entry) {
+	switch {
+	case e == 0:
+		delete(*m, k)
+	case *m == nil:
+		*m = map[K]entry{k: e}
+	default:
+		(*m)[k] = e
+	}
+}
+
+func (t *table) count(e entry, n int) {
+	switch {
+	case e.has(queued):
+		t.pending += n
+	case e.has(current):
+		t.installed += n
+	case e != 0:
+		t.failed += n
+	}
+}
+
+func (t *table) all() iter.Seq2[key, entry] {
+	return func(yield func(key, entry) bool) {
+		for bits, m := range t.ipv4 {
+			for addr, e := range m {
+				k := key{bits: uint8(bits)}
+				binary.BigEndian.PutUint32(k.addr[:], addr)
+				if !yield(k, e) {
+					return
+				}
+			}
+		}
+		for k, e := range t.ipv6 {
+			if !yield(k, e) {
+				return
+			}
+		}
+	}
+}
+
+// target is where routes send packets. Many routes share one, and its encoding.
+type target struct {
+	ipv6               bool
+	kind, scope, flags uint8
+	hops               []ospf.NextHop
+	attributes         []byte
+
+	name   string
+	routes int
+	// refused is set once the kernel has refused the next hops. Other routes with them wait for the next audit.
+	refused bool
+}
+
+func newTarget(r *ospf.Route) *target {
+	t := &target{ipv6: r.Prefix.Addr().Is6(), kind: unix.RTN_BLACKHOLE}
+	if r.Type != ospf.Discard {
+		t.kind, t.hops = unix.RTN_UNICAST, slices.Clone(r.NextHops)
+		// IPv6 has no multipath route with a hop that lacks a gateway.
+		if i := slices.IndexFunc(t.hops, func(h ospf.NextHop) bool { return !h.Gateway.IsValid() }); i >= 0 && t.ipv6 {
+			t.hops = t.hops[i : i+1]
+		}
+		if len(t.hops) == 1 {
+			t.flags = hopFlags(t.hops[0])
+			if !t.hops[0].Gateway.IsValid() && !t.ipv6 {
+				t.scope = unix.RT_SCOPE_LINK
+			}
+		}
+		t.attributes = appendHops(nil, t.hops, t.ipv6)
+	}
+	t.name = string(append([]byte{familyOf(t.ipv6), t.flags}, t.attributes...))
+	return t
+}
+
+func familyOf(ipv6 bool) uint8 {
+	if ipv6 {
+		return unix.AF_INET6
+	}
+	return unix.AF_INET
+}
+
+// isFor reports whether r certainly has this target.
+func (t *target) isFor(r *ospf.Route) bool {
+	return t.ipv6 == r.Prefix.Addr().Is6() && t.kind == unix.RTN_UNICAST && r.Type != ospf.Discard && slices.Equal(t.hops, r.NextHops)
+}
+
+// matches reports whether the kernel's route has this target.
+func (t *target) matches(r *kernelRoute) bool {
+	if r.kind != t.kind || len(r.hops) != len(t.hops) {
+		return false
+	}
+	for _, got := range r.hops {
+		if !slices.ContainsFunc(t.hops, func(h ospf.NextHop) bool { return mayUse(h, got.Interface) && h.Gateway == got.Gateway }) {
+			return false
+		}
+	}
+	return true
+}
+
+// mayUse allows for a hop without an interface, for which the kernel finds one.
+func mayUse(h ospf.NextHop, index int) bool { return h.Interface == index || h.Interface == 0 }
+
+// targets numbers the targets in use, from 1.
+type targets struct {
+	byNumber []*target
+	byName   map[string]uint32
+	free     []uint32
+	recent   [8]uint32 // those last asked for, to spare the encoding
+}
+
+func (ts *targets) get(n uint32) *target {
+	if n == 0 {
+		return nil
+	}
+	return ts.byNumber[n-1]
+}
+
+// acquire returns the number of r's target, or 0 if the kernel needs no route.
+func (ts *targets) acquire(r *ospf.Route) uint32 {
+	if r.Type == ospf.Unreachable || r.Connected || r.Type != ospf.Discard && len(r.NextHops) == 0 {
+		return 0
+	}
+	for _, n := range ts.recent {
+		if t := ts.get(n); t != nil && t.isFor(r) {
+			t.routes++
+			return n
+		}
+	}
+	n := ts.intern(newTarget(r))
+	ts.get(n).routes++
+	copy(ts.recent[1:], ts.recent[:])
+	ts.recent[0] = n
+	return n
+}
+
+func (ts *targets) intern(t *target) uint32 {
+	n, ok := ts.byName[t.name]
+	if ok {
+		return n
+	}
+	if last := len(ts.free) - 1; last >= 0 {
+		n, ts.free = ts.free[last], ts.free[:last]
+		ts.byNumber[n-1] = t
+	} else {
+		ts.byNumber = append(ts.byNumber, t)
+		n = uint32(len(ts.byNumber))
+	}
+	if ts.byName == nil {
+		ts.byName = map[string]uint32{}
+	}
+	ts.byName[t.name] = n
+	return n
+}
+
+func (ts *targets) release(n uint32) {
+	t := ts.get(n)
+	if t == nil {
+		return
+	}
+	if t.routes--; t.routes == 0 {
+		delete(ts.byName, t.name)
+		ts.byNumber[n-1] = nil
+		ts.free = append(ts.free, n)
+	}
+}
+
+// use reports whether any route leaves by an interface.
+func (ts *targets) use(index int) bool {
+	return slices.ContainsFunc(ts.byNumber, func(t *target) bool {
+		return t != nil && slices.ContainsFunc(t.hops, func(h ospf.NextHop) bool { return mayUse(h, index) })
+	})
+}

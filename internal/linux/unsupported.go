@@ -1,0 +1,82 @@
+//go:build !linux
+
+package linux
+
+import (
+	"errors"
+	"fmt"
+	"net/netip"
+
+	"github.com/gospf/gospf/ospf"
+)
+
+var errNotLinux = fmt.Errorf("the host's interfaces and routes can be used only on Linux: %w", errors.ErrUnsupported)
+
+// Conn needs Linux.
+type Conn struct{}
+
+// OpenConn fails.
+func OpenConn(int, string, bool) (*Conn, error) { return nil, errNotLinux }
+
+// Read fails.
+func (*Conn) Read([]byte) (ospf.Datagram, error) { return ospf.Datagram{}, errNotLinux }
+
+// Write fails.
+func (*Conn) Write(ospf.Datagram) error { return errNotLinux }
+
+// Close fails.
+func (*Conn) Close() error { return errNotLinux }
+
+// Links fails.
+func Links() ([]Link, error) { return nil, errNotLinux }
+
+// LinkWatcher needs Linux.
+type LinkWatcher struct{}
+
+// WatchLinks fails.
+func WatchLinks() (*LinkWatcher, error) { return nil, errNotLinux }
+
+// Next fails.
+func (*LinkWatcher) Next() ([]Link, error) { return nil, errNotLinux }
+
+// Close fails.
+func (*LinkWatcher) Close() error { return errNotLinux }
+
+// RouteWatcher needs Linux.
+type RouteWatcher struct{}
+
+// WatchRoutes fails.
+func WatchRoutes(uint32, uint8) (*RouteWatcher, error) { return nil, errNotLinux }
+
+// Next fails.
+func (*RouteWatcher) Next() ([]HostRoute, error) { return nil, errNotLinux }
+
+// Close fails.
+func (*RouteWatcher) Close() error { return errNotLinux }
+
+// FIB needs Linux.
+type FIB struct{}
+
+// OpenFIB fails.
+func OpenFIB(FIBConfig) (*FIB, error) { return nil, errNotLinux }
+
+// Apply fails.
+func (*FIB) Apply([]ospf.Route) error { return errNotLinux }
+
+// Installed returns false.
+func (*FIB) Installed(netip.Prefix) bool { return false }
+
+// Stats returns zeros.
+func (*FIB) Stats() FIBStats { return FIBStats{} }
+
+// Close fails.
+func (*FIB) Close() error { return errNotLinux }
+
+// CheckHost finds nothing.
+func CheckHost([]Use) []Finding { return nil }
+
+// DisableRedirects fails.
+func DisableRedirects(string) (restore func(), err error) { return nil, errNotLinux }
+
+// MissingCapabilities returns none.
+func MissingCapabilities() []string { return nil }
