@@ -1,0 +1,174 @@
+package sweep
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/gospf/gospf/internal/textfile"
+	"github.com/gospf/gospf/sim"
+)
+
+// maxRuns bounds the runs of a whole sweep.
+const maxRuns = 10_000
+
+// Plan is a scenario in which any key may have several values. The zero value is the default scenario, run once.
+type Plan struct {
+	// Runs is how many seeds each case gets.
+	Runs   int
+	axes   []axis
+	wires  []sim.Wire
+	events []sim.Event
+}
+
+type axis struct {
+	key    Key
+	values []string
+}
+
+// Case is one combination of a plan's values.
+type Case struct {
+	// Varied holds the keys that differ between cases, and Given all that the user set.
+	Varied, Given []Setting
+	Scenario      sim.Scenario
+	Runs          int
+}
+
+// Setting is a key with its value as the user wrote it.
+type Setting struct{ Key, Value string }
+
+// Name tells a case from the others of its plan.
+func (c Case) Name() string { return NameOf(c.Varied) }
+
+// NameOf describes settings in a few words.
+func NameOf(settings []Setting) string {
+	var parts []string
+	for _, s := range settings {
+		if s.Key == "profile" {
+			parts = append(parts, s.Value)
+		} else {
+			parts = append(parts, s.Key+" "+s.Value)
+		}
+	}
+	return strings.Join(parts, ", ")
+}
+
+// SetList is [Plan.Set] for values with commas between them.
+func (p *Plan) SetList(name, values string) error {
+	if name == "movement" && exists(values) {
+		return p.Set(name, values)
+	}
+	return p.Set(name, strings.Split(values, ",")...)
+}
+
+// Set gives a key its values, in place of any that it had.
+func (p *Plan) Set(name string, values ...string) error {
+	key, ok := findKey(name)
+	if !ok {
+		return fmt.Errorf("there is no key %q", name)
+	}
+	if key.list {
+		values = []string{strings.Join(values, ",")}
+	}
+	if len(values) == 0 || len(values) > maxRuns {
+		return fmt.Errorf("needs from 1 to %d values, not %d", maxRuns, len(values))
+	}
+	a := axis{key: key}
+	for _, value := range values {
+		if value = strings.TrimSpace(value); value == "" {
+			return errors.New("has an empty value")
+		}
+		if err := new(settings).set(key, value); err != nil {
+			return err
+		}
+		if name != "movement" {
+			value = strings.ToLower(value)
+		}
+		a.values = append(a.values, value)
+	}
+	p.axes = append(slices.DeleteFunc(p.axes, func(old axis) bool { return old.key == key }), a)
+	return nil
+}
+
+// FileError is a file that a plan names and that cannot be used.
+type FileError struct{ error }
+
+// Cases returns every combination, checked. Keys vary in the order of [Keys], the last one fastest.
+func (p *Plan) Cases() ([]Case, error) {
+	if p.Runs < 0 {
+		return nil, fmt.Errorf("runs is %d, but must be 1 or more", p.Runs)
+	}
+	keys := Keys()
+	slices.SortFunc(p.axes, func(a, b axis) int { return slices.Index(keys, a.key) - slices.Index(keys, b.key) })
+	count := 1
+	for _, a := range p.axes {
+		count = min(count*len(a.values), maxRuns+1)
+	}
+	if p.Runs > maxRuns || count*max(p.Runs, 1) > maxRuns {
+		return nil, fmt.Errorf("the sweep has more than %d runs: shorten its lists, or lower runs", maxRuns)
+	}
+	cases, movements := make([]Case, count), map[string]*sim.Movement{}
+	for i := range cases {
+		c := &cases[i]
+		if err := p.fill(c, p.choose(c, i, count), movements); err != nil {
+			if count > 1 {
+				err = fmt.Errorf("with %s: %w", c.Name(), err)
+			}
+			return nil, err
+		}
+	}
+	return cases, nil
+}
+
+// choose picks the i-th of count combinations.
+func (p *Plan) choose(c *Case, i, count int) settings {
+	s := defaults()
+	for _, a := range p.axes {
+		count /= len(a.values)
+		setting := Setting{a.key.Name, a.values[i/count%len(a.values)]}
+		_ = s.set(a.key, setting.Value) // Set has checked it
+		c.Given = append(c.Given, setting)
+		if len(a.values) > 1 {
+			c.Varied = append(c.Varied, setting)
+		}
+	}
+	return s
+}
+
+func (p *Plan) fill(c *Case, s settings, movements map[string]*sim.Movement) error {
+	scenario, overlayErr := s.scenario()
+	c.Scenario, c.Runs = scenario, max(p.Runs, 1)
+	c.Scenario.Wires, c.Scenario.Events = p.wires, p.events
+	if s.Movement != "" {
+		if err := c.useMovement(s, movements); err != nil {
+			return err
+		}
+	}
+	return cmp.Or(c.Scenario.Validate(), overlayErr)
+}
+
+func (c *Case) useMovement(s settings, loaded map[string]*sim.Movement) error {
+	m := loaded[s.Movement]
+	if m == nil {
+		text, err := textfile.Read(s.Movement)
+		if err != nil {
+			return FileError{err}
+		}
+		if m, err = sim.ParseMovement(string(text)); err != nil {
+			return FileError{fmt.Errorf("%s: %w", s.Movement, err)}
+		}
+		loaded[s.Movement] = m
+	}
+	for _, given := range c.Given {
+		switch {
+		case given.Key == "nodes" && s.Nodes != m.Nodes():
+			return fmt.Errorf("nodes is %d, but %s moves %d: leave nodes out", s.Nodes, s.Movement, m.Nodes())
+		case slices.Contains(movementKeys, given.Key):
+			return fmt.Errorf("%s has no effect with a movement file: leave it out", given.Key)
+		}
+	}
+	c.Scenario.Movement, c.Scenario.Nodes = m, m.Nodes()
+	return nil
+}
