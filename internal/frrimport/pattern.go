@@ -1,0 +1,195 @@
+package frrimport
+
+import (
+	"errors"
+	"net/netip"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/gospf/gospf/ospf/packet"
+)
+
+// A command is a pattern of words, and what to do with a line that fits it.
+//
+// A word of the pattern is a keyword, a choice such as "in|out", a range such as
+// "1..255", or one of WORD, AREA, ADDR (IPv4) and PREFIX. A "?" after it makes it
+// optional, and "..." takes the rest of the line. All but plain keywords become
+// arguments. An error from do is the reason that the line is not imported.
+type command struct {
+	pattern string
+	do      func(a args) error
+}
+
+// args holds what a line gave for a pattern. An optional word that is absent is "".
+// The pattern has checked the values, so the methods that convert them cannot fail.
+type args []string
+
+func (a args) number(i int) int64 {
+	n, _ := strconv.ParseInt(a[i], 10, 64)
+	return n
+}
+
+func (a args) area(i int) packet.AreaID {
+	id, _ := packet.ParseAreaID(a[i])
+	return id
+}
+
+func (a args) addr(i int) netip.Addr {
+	addr, _ := netip.ParseAddr(a[i])
+	return addr
+}
+
+func (a args) prefix(i int) netip.Prefix {
+	p, _ := netip.ParsePrefix(a[i])
+	return p
+}
+
+func accept(args) error { return nil }
+
+func refuse(reason string) func(args) error {
+	return func(args) error { return errors.New(reason) }
+}
+
+// fit is how far a line fits a pattern.
+type fit struct {
+	args  args
+	used  int    // words
+	whole bool   // the pattern is used up
+	wants string // otherwise, the value that it lacks
+}
+
+// match fits the start of words to a pattern. With short, keywords may be abbreviated, as in vtysh.
+func match(pattern string, words []string, short bool) (f fit) {
+	for token := range strings.FieldsSeq(pattern) {
+		if token == "..." {
+			f.args, f.used = append(f.args, words[f.used:]...), len(words)
+			break
+		}
+		token, optional := strings.CutSuffix(token, "?")
+		word := ""
+		if f.used < len(words) {
+			word = words[f.used]
+		}
+		value, wants := matchWord(token, word, short)
+		if value != "" {
+			f.used++
+		} else if !optional {
+			f.wants = wants
+			return f
+		}
+		if optional || wants != "" {
+			f.args = append(f.args, value)
+		}
+	}
+	f.whole = true
+	return f
+}
+
+// matchWord returns the word's value, or "" if it does not fit, and describes
+// the token unless it is a plain keyword.
+func matchWord(token, word string, short bool) (value, wants string) {
+	var ok bool
+	switch low, high, isRange := strings.Cut(token, ".."); {
+	case token == "WORD":
+		ok, wants = true, "a name"
+	case token == "AREA":
+		_, err := packet.ParseAreaID(word)
+		ok, wants = err == nil, "an area such as 0.0.0.1"
+	case token == "ADDR":
+		ok, wants = args{word}.addr(0).Is4(), "an IPv4 address"
+	case token == "PREFIX":
+		ok, wants = args{word}.prefix(0).IsValid(), "a prefix with its length"
+	case isRange:
+		n, err := strconv.ParseInt(word, 10, 64)
+		bounds := args{low, high}
+		ok, wants = err == nil && n >= bounds.number(0) && n <= bounds.number(1), "a number from "+low+" to "+high
+	case strings.Contains(token, "|"):
+		return matchKeyword(token, word, short), "one of " + strings.ReplaceAll(token, "|", ", ")
+	default:
+		return matchKeyword(token, word, short), ""
+	}
+	if !ok {
+		word = ""
+	}
+	return word, wants
+}
+
+func matchKeyword(choices, word string, short bool) string {
+	found, n := "", 0
+	for c := range strings.SplitSeq(choices, "|") {
+		if strings.EqualFold(c, word) {
+			return c
+		}
+		// "ip" and "ospf" are words of their own, and never short for "ipv6" and "ospf6".
+		if short && !strings.HasSuffix(c, "v6") && c != "ospf6" && len(word) >= 2 && len(word) < len(c) && strings.EqualFold(c[:len(word)], word) {
+			found, n = c, n+1
+		}
+	}
+	if n != 1 {
+		return ""
+	}
+	return found
+}
+
+// errUnknown means that no command begins as the line does.
+var errUnknown = errors.New("gospf has no such setting")
+
+// A valueError means that a line begins like a command but has a bad value.
+type valueError struct{ wants string }
+
+func (e valueError) Error() string { return "expected " + e.wants }
+
+// run carries out the first command that fits the words, or else the only one
+// that fits if they are abbreviated. One that takes any rest yields to the others.
+func run(commands []command, words []string) error {
+	var nearest fit
+	for _, c := range commands {
+		f := match(c.pattern, words, false)
+		if f.whole && f.used == len(words) {
+			return c.do(f.args)
+		}
+		if f.used > nearest.used || f.used == nearest.used && nearest.wants == "" {
+			nearest = f
+		}
+	}
+	fits := slices.DeleteFunc(slices.Clone(commands), func(c command) bool {
+		f := match(c.pattern, words, true)
+		return !f.whole || f.used < len(words)
+	})
+	if len(fits) > 1 {
+		fits = slices.DeleteFunc(fits, func(c command) bool { return strings.HasSuffix(c.pattern, "...") })
+	}
+	switch {
+	case len(fits) == 1:
+		return fits[0].do(match(fits[0].pattern, words, true).args)
+	case nearest.used > 0 && nearest.wants != "":
+		return valueError{nearest.wants}
+	}
+	return errUnknown
+}
+
+// options reads words as any of the patterns, in any order. It returns their
+// arguments by the first keyword of each.
+func options(words []string, patterns ...string) (map[string]args, error) {
+	found := map[string]args{}
+	for len(words) > 0 {
+		var best fit
+		var name string
+		for _, short := range []bool{false, true} {
+			for _, p := range patterns {
+				if f := match(p, words, short); !best.whole && f.used > 0 && (f.whole || f.used > best.used) {
+					best, name = f, strings.Fields(p)[0]
+				}
+			}
+		}
+		if best.wants != "" {
+			return nil, valueError{best.wants}
+		}
+		if !best.whole {
+			return nil, errors.New("it has an option that gospf lacks")
+		}
+		found[name], words = append(args{}, best.args...), words[best.used:]
+	}
+	return found, nil
+}
