@@ -1,6 +1,7 @@
 package linux
 
 import (
+	"cmp"
 	"errors"
 	"net"
 	"slices"
@@ -55,11 +56,9 @@ func (f *FIB) audit() error {
 			changes = append(changes, change{key: s.key, metric: s.metric})
 		}
 		f.writer.changes = changes
-		if failure := f.writer.remove(changes); err == nil {
-			err = failure
-		}
+		err = cmp.Or(err, f.writer.remove(changes))
 	}
-	return err
+	return cmp.Or(err, f.pinNeighbors(true))
 }
 
 // found notes that the kernel holds r, and reports whether we know its prefix.

@@ -230,6 +230,35 @@ func TestARefusedChangeTakesTheOldRouteAway(t *testing.T) {
 	f.want("20.0.0.0/8 via 10.7.0.2 dev e0")
 }
 
+func TestAOneWayNeighborsAddressIsPinnedWhileRoutesNeedIt(t *testing.T) {
+	f := newFIBTest(t)
+	wantPins := func(want ...string) {
+		t.Helper()
+		eventually(t, func() error {
+			got := strings.Split(strings.TrimSpace(ip(t, f.host, "neighbor show nud permanent")), " \n")
+			if slices.Sort(got); !slices.Equal(got, want) {
+				return fmt.Errorf("pinned %q, want %q", got, want)
+			}
+			return nil
+		})
+	}
+	oneWay := func(to, hop string, last byte) ospf.Route {
+		r := f.route(to, hop)
+		r.NextHops[0].HardwareAddr = [6]byte{2, 5: last}
+		return r
+	}
+	const admins = "10.0.1.9 dev e1 lladdr 02:00:00:00:00:09 PERMANENT"
+	ip(t, f.host, "neighbor add 10.0.1.9 dev e1 lladdr 02:00:00:00:00:09")
+	f.apply(oneWay("20.0.0.0/8", "e0 10.0.0.7", 7), oneWay("fd20::/64", "e0 fe80::7", 7), oneWay("21.0.0.0/8", "e1 10.0.1.9", 1))
+	wantPins("10.0.0.7 dev e0 lladdr 02:00:00:00:00:07 PERMANENT proto 89", admins, "fe80::7 dev e0 lladdr 02:00:00:00:00:07 PERMANENT proto 89")
+	f.apply(oneWay("20.0.0.0/8", "e0 10.0.0.7", 8), f.route("fd20::/64", "e0 fe80::7"))
+	wantPins("10.0.0.7 dev e0 lladdr 02:00:00:00:00:08 PERMANENT proto 89", admins)
+	must(t, f.host.SetUp("e0", false), f.host.SetUp("e0", true))
+	wantPins("10.0.0.7 dev e0 lladdr 02:00:00:00:00:08 PERMANENT proto 89", admins)
+	must(t, f.Close())
+	wantPins(admins)
+}
+
 func TestChurnWithFlushesEndsWithTheLastRoutesGiven(t *testing.T) {
 	f := newFIBTest(t)
 	random := rand.New(rand.NewPCG(1, 2))

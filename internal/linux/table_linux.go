@@ -2,6 +2,7 @@ package linux
 
 import (
 	"encoding/binary"
+	"fmt"
 	"iter"
 	"net/netip"
 	"slices"
@@ -151,6 +152,11 @@ func newTarget(r *ospf.Route) *target {
 		t.attributes = appendHops(nil, t.hops, t.ipv6)
 	}
 	t.name = string(append([]byte{familyOf(t.ipv6), t.flags}, t.attributes...))
+	for i, h := range t.hops {
+		if needsPin(h) {
+			t.name += fmt.Sprint(i, h.HardwareAddr)
+		}
+	}
 	return t
 }
 
@@ -188,6 +194,8 @@ type targets struct {
 	byName   map[string]uint32
 	free     []uint32
 	recent   [8]uint32 // those last asked for, to spare the encoding
+	// pinsChanged is set when a target with a link-layer address has come or gone.
+	pinsChanged bool
 }
 
 func (ts *targets) get(n uint32) *target {
@@ -231,6 +239,7 @@ func (ts *targets) intern(t *target) uint32 {
 		ts.byName = map[string]uint32{}
 	}
 	ts.byName[t.name] = n
+	ts.pinsChanged = ts.pinsChanged || slices.ContainsFunc(t.hops, needsPin)
 	return n
 }
 
@@ -243,6 +252,7 @@ func (ts *targets) release(n uint32) {
 		delete(ts.byName, t.name)
 		ts.byNumber[n-1] = nil
 		ts.free = append(ts.free, n)
+		ts.pinsChanged = ts.pinsChanged || slices.ContainsFunc(t.hops, needsPin)
 	}
 }
 

@@ -1,6 +1,7 @@
 package linux
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -39,6 +40,7 @@ func (f *FIB) writeBatch() bool {
 	if !ok {
 		return false
 	}
+	f.failure = cmp.Or(f.failure, f.pinNeighbors(false))
 	f.writer.apply(changes)
 	f.mu.Lock()
 	defer f.mu.Unlock()
