@@ -6,6 +6,7 @@ import (
 
 	"github.com/gospf/gospf/ospf/internal/lsdb"
 	"github.com/gospf/gospf/ospf/internal/timers"
+	"github.com/gospf/gospf/ospf/overlay"
 	"github.com/gospf/gospf/ospf/packet"
 )
 
@@ -123,7 +124,7 @@ func (e *Engine) recoverFromLimit() {
 		return
 	}
 	for _, n := range e.slots {
-		if n != nil && n.requests.incomplete {
+		if n != nil && n.requests.incomplete && n.state == overlay.Full {
 			n.handle(seqNumberMismatch)
 		}
 	}

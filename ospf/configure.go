@@ -51,6 +51,9 @@ func (e *Engine) apply(cfg Config) {
 	for _, s := range cfg.Stubs {
 		e.ensureArea(s.Area)
 	}
+	if !slices.ContainsFunc(e.areas, (*area).normal) {
+		e.as.discardForeign()
+	}
 	for _, a := range e.areas {
 		a.reconfigured()
 	}

@@ -15,7 +15,9 @@ const (
 	ddBits = packet.DDInit | packet.DDMore | packet.DDMaster
 	// A peer's initial DD that comes later than this after ours did not cross it on the way.
 	ddCrossing = 100 * time.Millisecond
-	tlvIPv6MTU = 17 // RFC 5838 §2.7
+	// slavePatience is the retransmission intervals that a slave waits for the next DD.
+	slavePatience = 4
+	tlvIPv6MTU    = 17 // RFC 5838 §2.7
 )
 
 // ddMark tells a duplicate DD (§10.6).
@@ -150,7 +152,17 @@ func (n *neighbor) sendDD() {
 	if x.master {
 		e.after(&x.timer, i.cfg.Retransmit)
 	} else {
-		e.timers.Stop(&x.timer)
+		e.after(&x.timer, max(i.cfg.Dead, slavePatience*i.cfg.Retransmit))
+	}
+}
+
+// ddTimeout has the master repeat its DD. The slave goes beyond §10.8 and starts again: it may have
+// answered a stale initial DD, while the master thinks the exchange is over.
+func (n *neighbor) ddTimeout() {
+	if n.exchange.master {
+		n.sendDD()
+	} else if n.state == overlay.Exchange {
+		n.abortExchange("it has stopped sending DD packets")
 	}
 }
 
@@ -212,8 +224,9 @@ func (n *neighbor) negotiate(dd ddMark, headers int) bool {
 		return true
 	case dd.flags&^packet.DDMore == 0 && dd.seq == x.seq && n.id < e.id:
 		return true
-	case dd.flags == ddBits && n.id < e.id && x.sent < e.now-ddCrossing:
-		e.soon(&x.timer) // it was not ready for our first DD, and now it is
+	case dd.flags == ddBits && n.id < e.id && x.sent != Never:
+		// Unless its answer is on the way, it was not ready for our first DD, and now it is.
+		e.timers.SetBy(&x.timer, max(e.now, x.sent+ddCrossing))
 	}
 	return false
 }
@@ -230,11 +243,6 @@ func (n *neighbor) continueExchange(dd ddMark, headers []packet.LSAHeader) {
 		n.sendDD()
 	case dd.flags&packet.DDInit != 0:
 		n.handle(seqNumberMismatch) // it has started again, which is no fault
-		if n.negotiate(dd, len(headers)) {
-			x.heard = dd
-			n.handle(negotiationDone)
-			n.acceptDD(dd, headers)
-		}
 	case n.state > overlay.Exchange:
 		n.abortExchange("it sent a DD after the exchange had ended")
 	case (dd.flags&packet.DDMaster != 0) == x.master:
@@ -278,6 +286,7 @@ func (n *neighbor) acceptDD(dd ddMark, headers []packet.LSAHeader) {
 	x.seq = dd.seq
 	n.nextDD()
 	if theyAreDone && x.flags&packet.DDMore == 0 {
+		n.iface.e.timers.Stop(&x.timer)
 		n.handle(exchangeDone)
 	}
 }

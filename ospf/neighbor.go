@@ -40,7 +40,7 @@ func (i *iface) newNeighbor(id packet.RouterID, addr netip.Addr) *neighbor {
 	n.inactivity = timers.New(phaseTimer, n.inactive)
 	n.grace = timers.New(phaseTimer, n.stopHelping)
 	n.orders = timers.New(phaseElect, n.obey)
-	n.exchange = exchange{timer: timers.New(phaseSend, n.sendDD), seq: i.e.rand.Uint32N(1 << 30)}
+	n.exchange = exchange{timer: timers.New(phaseSend, n.ddTimeout), seq: i.e.rand.Uint32N(1 << 30)}
 	n.requests.timer = timers.New(phaseAdjacency, n.request)
 	n.rxmt.timer = timers.New(phaseSend, n.retransmit)
 	return n

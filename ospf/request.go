@@ -8,6 +8,10 @@ import (
 	"github.com/gospf/gospf/ospf/packet"
 )
 
+// maxRequestRepeats goes beyond §10.9. A neighbor that keeps answering with the instance that we hold
+// has described one that it lacks, and would stay in Loading for good.
+const maxRequestRepeats = 8
+
 // requestList is the link state request list of §10.
 type requestList struct {
 	timer   timers.Timer
@@ -15,6 +19,7 @@ type requestList struct {
 	queue   []packet.Key // not yet asked for
 	asked   []packet.Key // in the one packet outstanding
 	waiting int          // those of asked that are still wanted
+	repeats int          // since the list last shrank
 	// incomplete is set if an LSA was given up for lack of room.
 	incomplete bool
 }
@@ -29,6 +34,7 @@ func (n *neighbor) want(h packet.LSAHeader) {
 	old, known := r.wanted[h.Key]
 	if !known && len(r.wanted) >= e.cfg.MaxLSAs {
 		r.incomplete = true
+		e.databaseFull()
 		return
 	}
 	if r.wanted == nil {
@@ -51,6 +57,7 @@ func (n *neighbor) unwant(key packet.Key) {
 		return
 	}
 	delete(r.wanted, key)
+	r.repeats = 0
 	if req.asked {
 		r.waiting--
 	}
@@ -70,6 +77,10 @@ func (n *neighbor) request() {
 	if len(r.wanted) == 0 {
 		r.wanted, r.queue, r.asked = nil, nil, nil
 		n.handle(loadingDone)
+		return
+	}
+	if r.repeats++; r.repeats > maxRequestRepeats {
+		n.abortExchange("it does not send the LSAs that it described")
 		return
 	}
 	r.asked = slices.DeleteFunc(r.asked, func(k packet.Key) bool { return !r.wanted[k].asked })

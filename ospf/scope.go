@@ -1,6 +1,7 @@
 package ospf
 
 import (
+	"slices"
 	"time"
 
 	"github.com/gospf/gospf/ospf/internal/lsdb"
@@ -118,19 +119,25 @@ func (s *scope) install(entry *lsdb.Entry, from *neighbor) (floodedBack bool) {
 	if s.kind == packet.ScopeLink {
 		s.iface.noteGrace(entry)
 	}
-	if s.area != nil && s.area.hooks.Install != nil {
-		var was packet.LSA
-		if old != nil {
-			was = old.LSA
-		}
-		s.area.hooks.Install.Installed(e.floodOf(entry, from), was)
-	}
+	s.tellOverlays(old, entry, from)
 	for i := range s.eachIface {
 		if i.flood(s, entry, from) && from != nil && from.iface == i {
 			floodedBack = true
 		}
 	}
 	return floodedBack
+}
+
+func (s *scope) tellOverlays(old, entry *lsdb.Entry, from *neighbor) {
+	var was packet.LSA
+	if old != nil {
+		was = old.LSA
+	}
+	for _, a := range s.e.areas {
+		if a.hooks.Install != nil && (a == s.area || s.area == nil && a.normal()) {
+			a.hooks.Install.Installed(s.e.floodOf(entry, from), was)
+		}
+	}
 }
 
 // contentsChanged tells all that depends on an LSA. Old may be nil.
@@ -154,13 +161,25 @@ func usable(entry *lsdb.Entry) *lsdb.Entry {
 
 // discard empties the scope when its link or area goes away.
 func (s *scope) discard() {
-	for _, entry := range s.db.All() {
-		s.learn(usable(entry), nil)
-		entry.Replaced = true
-		s.e.counters.LSAs--
-	}
+	s.discardIf(func(*lsdb.Entry) bool { return true })
 	for _, o := range s.own {
 		o.due = false
 	}
-	s.db, s.own = lsdb.DB{}, nil
+	s.own = nil
+}
+
+// discardForeign drops other routers' LSAs when no area is left that would keep them current.
+func (s *scope) discardForeign() {
+	s.discardIf(func(entry *lsdb.Entry) bool { return s.own[entry.Key] == nil })
+}
+
+func (s *scope) discardIf(match func(*lsdb.Entry) bool) {
+	for _, entry := range slices.Backward(s.db.All()) {
+		if match(entry) {
+			s.learn(usable(entry), nil)
+			s.db.Delete(entry.Key)
+			entry.Replaced = true
+			s.e.counters.LSAs--
+		}
+	}
 }

@@ -153,11 +153,9 @@ func (a *area) rebuildVertex(v spf.Index) bool {
 		live, leaf = live && (e.ipv4 || options&packet.OptV6 != 0), options&packet.OptR == 0
 	}
 	vertex, n := &t.graph.Vertices[v], &t.nodes[v]
-	changed := vertex.Live != live || vertex.Leaf != leaf || n.flags != flags || n.options != options ||
-		!slices.Equal(vertex.Edges, t.edges)
+	changed := vertex.Live != live || vertex.Leaf != leaf || n.flags != flags || n.options != options
 	vertex.Live, vertex.Leaf, n.flags, n.options = live, leaf, flags, options
-	t.graph.SetEdges(v, t.edges)
-	return changed
+	return t.graph.SetEdges(v, t.edges) || changed
 }
 
 // readNetwork joins the lists of all network-LSAs with one ID: the link-back test weeds out a stale one's.

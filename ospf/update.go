@@ -130,7 +130,7 @@ func (s *scope) tooSoon(held *lsdb.Entry) bool {
 func (n *neighbor) receiveNewer(s *scope, held *lsdb.Entry, r *overlay.Receipt) bool {
 	e := n.iface.e
 	if held == nil && !e.hasRoomFor(r.Type) {
-		e.problem(CauseLimit, nil, 0, netip.Addr{}, "refusing new LSAs: the database has reached its limit of %d", e.cfg.MaxLSAs)
+		e.databaseFull()
 		n.requests.incomplete = n.requests.incomplete || r.Requested
 		n.unwant(r.Key)
 		return false
@@ -153,6 +153,10 @@ func (e *Engine) hasRoomFor(t packet.LSType) bool {
 		limit += limit/10 + 16
 	}
 	return e.foreignLSAs() < limit
+}
+
+func (e *Engine) databaseFull() {
+	e.problem(CauseLimit, nil, 0, netip.Addr{}, "refusing new LSAs: the database has reached its limit of %d", e.cfg.MaxLSAs)
 }
 
 func (e *Engine) foreignLSAs() int {

@@ -101,8 +101,9 @@ type Overhearer interface {
 	OverhearAck(Neighbor, packet.LSAHeader)
 }
 
-// InstallWatcher learns of each instance that enters the area's database or that of one of its
-// interfaces, own ones and flushes too, before it is flooded. Old is nil for a first instance.
+// InstallWatcher learns of each instance that enters the database of the area, of one of its interfaces or
+// (in a normal area) of the AS, own ones and flushes too, before it is flooded.
+// Old is nil for a first instance.
 type InstallWatcher interface {
 	Installed(f *Flood, old packet.LSA)
 }

@@ -92,6 +92,8 @@ type Settings struct {
 	HelloRoom int
 	// Overlaid is whether the interface has an overlay.
 	Overlaid bool
+	// StubRouter is whether this router asks not to carry transit traffic.
+	StubRouter bool
 	// IPv4 is whether the instance routes IPv4.
 	IPv4 bool
 }

@@ -94,5 +94,6 @@ func (db *DB) Delete(k packet.Key) {
 	delete(db.index, keyOf(k))
 }
 
-// All returns the entries, in an order that depends only on the calls made. Delete disturbs it.
+// All returns the entries, in an order that depends only on the calls made. Delete moves
+// the last entry into the gap, so only a backward pass may call it.
 func (db *DB) All() []*Entry { return db.entries }

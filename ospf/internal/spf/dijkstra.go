@@ -125,7 +125,7 @@ func (g *Graph) expand(i Index, v *Vertex) {
 		if w.done || dist > uint64(w.Dist) || e.masked || v.maskAll && !w.Key.Network {
 			continue
 		}
-		if !g.Linked(e.To, i) { // step 2b
+		if !e.back { // step 2b
 			if !g.oneSided || v.Key.Network || w.Key.Network {
 				continue
 			}

@@ -3,6 +3,7 @@ package spf
 
 import (
 	"math"
+	"slices"
 
 	"github.com/gospf/gospf/ospf/packet"
 )
@@ -29,6 +30,7 @@ type Edge struct {
 	Cost  uint16
 	Flags uint8
 
+	back   bool // the far end advertises a link to this one
 	masked bool
 }
 
@@ -101,12 +103,34 @@ func (g *Graph) Release(i Index) {
 }
 
 // SetEdges copies in a vertex's edges, and takes over a Hold of each one's far end.
-func (g *Graph) SetEdges(i Index, edges []Edge) {
+// It reports whether they differ from those before.
+func (g *Graph) SetEdges(i Index, edges []Edge) bool {
 	v := &g.Vertices[i]
+	changed := !slices.EqualFunc(v.Edges, edges, func(a, b Edge) bool { a.back = b.back; return a == b })
 	for _, e := range v.Edges {
+		if changed && e.back {
+			g.markBack(e.To, i, false)
+		}
 		g.Release(e.To)
 	}
-	v.Edges = append(v.Edges[:0], edges...)
+	if changed {
+		v.Edges = append(v.Edges[:0], edges...)
+		for n, e := range edges {
+			v.Edges[n].back = g.markBack(e.To, i, true)
+		}
+	}
+	return changed
+}
+
+// markBack notes whether the edges from one vertex to another have a link back, and reports if there are any.
+func (g *Graph) markBack(from, to Index, back bool) (found bool) {
+	edges := g.Vertices[from].Edges
+	for n := range edges {
+		if edges[n].To == to {
+			edges[n].back, found = back, true
+		}
+	}
+	return found
 }
 
 // Linked reports whether one vertex advertises a link to another.
