@@ -1,0 +1,98 @@
+package router
+
+import (
+	"errors"
+	"fmt"
+	"net/netip"
+	"slices"
+
+	"github.com/gospf/gospf/ospf"
+	"github.com/gospf/gospf/ospf/overlay"
+	"github.com/gospf/gospf/ospf/packet"
+)
+
+const maxMetric = 1<<24 - 2 // below LSInfinity
+
+// Announce offers external routes in each instance of their address family, in place of any earlier route to the
+// same prefix. They stay over changes of configuration. If one is invalid, none is announced.
+func (r *Router) Announce(routes ...ospf.External) error {
+	return r.change(func() error {
+		for _, e := range routes {
+			switch {
+			case !e.Prefix.IsValid() || e.Prefix != e.Prefix.Masked():
+				return fmt.Errorf("cannot announce %s: give a prefix with no bits set beyond its length", e.Prefix)
+			case e.Metric > maxMetric:
+				return fmt.Errorf("cannot announce %s: metric %d is above %d", e.Prefix, e.Metric, maxMetric)
+			case !slices.ContainsFunc(r.instances, func(in *instance) bool { return in.ipv4 == e.Prefix.Addr().Is4() }):
+				return fmt.Errorf("cannot announce %s: no instance carries its address family", e.Prefix)
+			}
+		}
+		for _, e := range routes {
+			r.announced[e.Prefix] = e
+			r.export(e.Prefix)
+		}
+		return nil
+	})
+}
+
+// Withdraw takes back routes given to [Router.Announce].
+func (r *Router) Withdraw(prefixes ...netip.Prefix) error {
+	return r.change(func() error {
+		for _, p := range prefixes {
+			delete(r.announced, p)
+			r.export(p)
+		}
+		return nil
+	})
+}
+
+type opaqueKey struct {
+	typ   packet.LSType
+	id    packet.ID
+	area  packet.AreaID
+	index int
+}
+
+// Originate floods an opaque LSA in an instance, or flushes it if its body is nil.
+// The name of the only instance may be left empty.
+func (r *Router) Originate(instance string, lsa ospf.Opaque) error {
+	lsa.Body = slices.Clone(lsa.Body)
+	return r.change(func() error {
+		in, err := r.named(instance)
+		if err == nil {
+			err = in.engine.Originate(r.now(), lsa)
+		}
+		if err != nil {
+			return err
+		}
+		key := opaqueKey{lsa.Type, lsa.ID, lsa.Area, lsa.Interface}
+		if in.opaque[key] = lsa; lsa.Body == nil {
+			delete(in.opaque, key)
+		}
+		return nil
+	})
+}
+
+// Measure gives a position, a signal level or a cost to the overlays on an interface, or on all that
+// have one if the name is empty.
+func (r *Router) Measure(interfaceName string, m overlay.Measurement) error {
+	return r.change(func() error {
+		var errs []error
+		for _, in := range r.instances {
+			for _, i := range in.running {
+				if i.Overlay != nil && (i.Name == interfaceName || interfaceName == "") {
+					errs = append(errs, in.engine.Measure(r.now(), i.Index, m))
+				}
+			}
+		}
+		switch {
+		case slices.Contains(errs, nil):
+			return nil
+		case len(errs) > 0:
+			return errs[0]
+		case interfaceName == "":
+			return errors.New("no MANET interface is up")
+		}
+		return fmt.Errorf("%q is not a MANET interface that is up", interfaceName)
+	})
+}

@@ -1,0 +1,166 @@
+package router
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"reflect"
+	"runtime"
+	"strings"
+
+	"go.uber.org/zap"
+
+	"github.com/gospf/gospf/config"
+	"github.com/gospf/gospf/internal/linux"
+	"github.com/gospf/gospf/ospf"
+	"github.com/gospf/gospf/ospf/packet"
+)
+
+// linuxHost is the default Transport and RouteSource.
+type linuxHost struct {
+	kernel config.Kernel
+
+	uses []linux.Use
+	// redirects holds, for each MANET link, how to turn its ICMP redirects back on.
+	redirects map[int]func()
+}
+
+func newLinuxHost(kernel config.Kernel, installs bool) (*linuxHost, error) {
+	if runtime.GOOS != "linux" {
+		return nil, fmt.Errorf("routing on %s needs a Transport of the program's own: the built-in one is for Linux", runtime.GOOS)
+	}
+	var missing []string
+	for _, capability := range linux.MissingCapabilities() {
+		if installs || capability != "CAP_NET_ADMIN" {
+			missing = append(missing, capability)
+		}
+	}
+	if len(missing) > 0 {
+		return nil, fmt.Errorf("the process lacks %s: run it as root, or after setcap %s+ep on its binary",
+			strings.Join(missing, " and "), strings.ToLower(strings.Join(missing, ",")))
+	}
+	return &linuxHost{kernel: kernel}, nil
+}
+
+func (*linuxHost) Open(l Link, v packet.Version) (Conn, error) {
+	return linux.OpenConn(l.Index, l.Name, v == packet.V3)
+}
+
+func (*linuxHost) WatchLinks(ctx context.Context, update func([]Link)) error {
+	w, err := linux.WatchLinks()
+	if err != nil {
+		return err
+	}
+	return follow(ctx, w, update, func(l linux.Link) Link {
+		return Link{
+			Index: l.Index, Name: l.Name, MTU: l.MTU, Up: l.Up, Loopback: l.Loopback, PointToPoint: l.PointToPoint,
+			Multicast: l.Multicast, Speed: l.Speed, HardwareAddr: l.HardwareAddr, Addrs: l.Addrs,
+		}
+	})
+}
+
+func (h *linuxHost) WatchRoutes(ctx context.Context, update func([]HostRoute)) error {
+	w, err := linux.WatchRoutes(h.kernel.Table, h.kernel.Protocol)
+	if err != nil {
+		return err
+	}
+	return follow(ctx, w, update, func(r linux.HostRoute) HostRoute {
+		route := HostRoute{Prefix: r.Prefix, Source: config.SourceKernel, Gateway: r.Gateway, Withdrawn: r.Withdrawn}
+		if r.Static {
+			route.Source = config.SourceStatic
+		}
+		return route
+	})
+}
+
+type linuxWatcher[T any] interface {
+	Next() ([]T, error)
+	io.Closer
+}
+
+// follow passes on what a watcher sees, until ctx ends.
+func follow[From, To any](ctx context.Context, w linuxWatcher[From], update func([]To), convert func(From) To) error {
+	defer w.Close()
+	defer context.AfterFunc(ctx, func() { _ = w.Close() })()
+	for {
+		seen, err := w.Next()
+		if err != nil {
+			return err
+		}
+		converted := make([]To, len(seen))
+		for i := range seen {
+			converted[i] = convert(seen[i])
+		}
+		update(converted)
+	}
+}
+
+// tune turns redirects off on MANET links, and logs the host's settings that would stop traffic.
+func (h *linuxHost) tune(instances []*instance, log *zap.Logger) {
+	var uses []linux.Use
+	kept := map[int]func(){}
+	var errs []error
+	for _, in := range instances {
+		for _, i := range in.running {
+			if i.Passive || in.cfg.AnnounceOnly {
+				continue
+			}
+			manet := i.Network == ospf.MANET
+			uses = append(uses, linux.Use{Name: i.Name, IPv4: in.ipv4, IPv6: !in.ipv4, MANET: manet, Unnumbered: unnumbered(i)})
+			if _, done := kept[i.Index]; done || !manet || h.kernel.KeepRedirects {
+				continue
+			}
+			restore, done := h.redirects[i.Index]
+			if !done {
+				var err error
+				restore, err = linux.DisableRedirects(i.Name)
+				errs = append(errs, err)
+			}
+			kept[i.Index] = restore
+			delete(h.redirects, i.Index)
+		}
+	}
+	for _, restore := range h.redirects {
+		if restore != nil {
+			restore()
+		}
+	}
+	h.redirects = kept
+	if err := errors.Join(errs...); err != nil {
+		log.Warn("cannot turn ICMP redirects off", zap.Error(err))
+	}
+	if !reflect.DeepEqual(uses, h.uses) {
+		h.uses = uses
+		for _, p := range hostProblems(uses) {
+			log.Warn(p.Message)
+		}
+	}
+}
+
+func unnumbered(i ospf.Interface) bool {
+	for _, a := range i.Addrs {
+		if a.Prefix.Addr().Is4() && !a.Prefix.IsSingleIP() {
+			return false
+		}
+	}
+	return true
+}
+
+func hostProblems(uses []linux.Use) []Problem {
+	var problems []Problem
+	for _, f := range linux.CheckHost(uses) {
+		problems = append(problems, standing(CauseHost, "", f.Interface, "%s: %s", f.Message, f.Fix))
+	}
+	return problems
+}
+
+func (r *Router) openKernelFIB(k config.Kernel) (err error) {
+	r.kernel, err = linux.OpenFIB(linux.FIBConfig{Table: k.Table, Protocol: k.Protocol, Metric: k.Metric, OnError: func(err error) {
+		r.troubles.note(CauseFIB, "", err)
+	}})
+	if err == nil {
+		r.fib = r.kernel
+	}
+	return err
+}

@@ -1,0 +1,40 @@
+package router
+
+import (
+	"hash/maphash"
+	"net/netip"
+	"testing"
+	"time"
+
+	"github.com/gospf/gospf/ospf"
+)
+
+// MaxBacklog is for the tests outside the package.
+const MaxBacklog = maxBacklog
+
+func TestPacketPathDoesNotAllocate(t *testing.T) {
+	p, counts := new(port), rateCounter{seed: maphash.MakeSeed()}
+	d := ospf.Datagram{Src: netip.MustParseAddr("10.0.0.1"), Payload: make([]byte, 1400)}
+	turn := func() {
+		for range 50 {
+			counts.add(0, d)
+			p.put(d, nil)
+		}
+		if packets, _ := p.take(); len(packets) != 50 {
+			t.Fatalf("took %d packets", len(packets))
+		}
+	}
+	turn()
+	if n := testing.AllocsPerRun(10, turn); n != 0 {
+		t.Errorf("%v allocations in a turn", n)
+	}
+}
+
+func TestRateCountsHellosApartAndStartsAnewEachSecond(t *testing.T) {
+	counts := rateCounter{seed: maphash.MakeSeed()}
+	update, hello := ospf.Datagram{Payload: []byte{2, 4}}, ospf.Datagram{Payload: []byte{2, 1}}
+	got := [4]uint32{counts.add(0, update), counts.add(0, update), counts.add(0, hello), counts.add(time.Second, update)}
+	if got != [4]uint32{1, 2, 1, 1} {
+		t.Errorf("got %v", got)
+	}
+}
