@@ -1,0 +1,166 @@
+package control
+
+import (
+	"bytes"
+	"cmp"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"iter"
+	"net"
+	"net/http"
+	"net/url"
+	"time"
+
+	"github.com/gospf/gospf/router"
+)
+
+// answerTimeout is how long a daemon may take to begin its answer.
+const answerTimeout = 30 * time.Second
+
+// Client asks a daemon. It holds no connection between calls.
+type Client struct {
+	socket string
+	http   http.Client
+}
+
+// NewClient returns a client for the daemon with this control socket.
+func NewClient(socket string) *Client {
+	dial := func(ctx context.Context, _, _ string) (net.Conn, error) {
+		return new(net.Dialer).DialContext(ctx, "unix", socket)
+	}
+	return &Client{socket, http.Client{Transport: &http.Transport{DialContext: dial, DisableKeepAlives: true, ResponseHeaderTimeout: answerTimeout}}}
+}
+
+func (c *Client) open(ctx context.Context, method, path string, body io.Reader) (io.ReadCloser, error) {
+	req, err := http.NewRequestWithContext(ctx, method, "http://gospfd/v1/"+path, body)
+	if err != nil {
+		return nil, err
+	}
+	resp, err := c.http.Do(req)
+	switch {
+	case errors.Is(err, fs.ErrPermission):
+		return nil, fmt.Errorf("%s is closed to other users: run this as the daemon's user, or as root", c.socket)
+	case err != nil:
+		return nil, fmt.Errorf("no answer from gospfd (%w): start it, or name its socket with --socket", errors.Unwrap(err))
+	case resp.StatusCode == http.StatusOK:
+		return resp.Body, nil
+	}
+	defer resp.Body.Close()
+	var r reply
+	_ = json.NewDecoder(resp.Body).Decode(&r) // the status serves if there is no message
+	return nil, errors.New(cmp.Or(r.Error, "gospfd answers "+resp.Status))
+}
+
+func (c *Client) call(ctx context.Context, method, path string, request, result any) error {
+	var body bytes.Buffer
+	if request != nil {
+		if err := json.NewEncoder(&body).Encode(request); err != nil {
+			return err
+		}
+	}
+	answer, err := c.open(ctx, method, path, &body)
+	if err != nil {
+		return err
+	}
+	defer answer.Close()
+	return json.NewDecoder(answer).Decode(result)
+}
+
+func list[T any](ctx context.Context, c *Client, name string) ([]T, error) {
+	var result map[string][]T
+	err := c.call(ctx, http.MethodGet, name, nil, &result)
+	return result[name], err
+}
+
+// Status is [router.Router.Status].
+func (c *Client) Status(ctx context.Context) (s router.Status, err error) {
+	err = c.call(ctx, http.MethodGet, "status", nil, &s)
+	return s, err
+}
+
+// Interfaces is [router.Router.Interfaces].
+func (c *Client) Interfaces(ctx context.Context) ([]router.Interface, error) {
+	return list[router.Interface](ctx, c, "interfaces")
+}
+
+// Neighbors is [router.Router.Neighbors].
+func (c *Client) Neighbors(ctx context.Context) ([]router.Neighbor, error) {
+	return list[router.Neighbor](ctx, c, "neighbors")
+}
+
+// Database is [router.Router.Database].
+func (c *Client) Database(ctx context.Context) ([]router.LSA, error) {
+	return list[router.LSA](ctx, c, "database")
+}
+
+// Routes is [router.Router.Routes].
+func (c *Client) Routes(ctx context.Context) ([]router.Route, error) {
+	return list[router.Route](ctx, c, "routes")
+}
+
+// BorderRouters is [router.Router.BorderRouters].
+func (c *Client) BorderRouters(ctx context.Context) ([]router.BorderRouter, error) {
+	return list[router.BorderRouter](ctx, c, "border-routers")
+}
+
+// Overlays is [router.Router.Overlays].
+func (c *Client) Overlays(ctx context.Context) ([]router.Overlay, error) {
+	return list[router.Overlay](ctx, c, "overlays")
+}
+
+// Problems is [router.Router.Problems].
+func (c *Client) Problems(ctx context.Context) ([]router.Problem, error) {
+	return list[router.Problem](ctx, c, "problems")
+}
+
+// Reload has the daemon apply its file again.
+func (c *Client) Reload(ctx context.Context) error {
+	return c.call(ctx, http.MethodPost, "reload", nil, new(reply))
+}
+
+// LogLevel returns the daemon's log level.
+func (c *Client) LogLevel(ctx context.Context) (string, error) {
+	var l logLevel
+	err := c.call(ctx, http.MethodGet, "log-level", nil, &l)
+	return l.Level, err
+}
+
+// SetLogLevel changes the daemon's log level.
+func (c *Client) SetLogLevel(ctx context.Context, level string) error {
+	return c.call(ctx, http.MethodPut, "log-level", logLevel{level}, new(reply))
+}
+
+// Measure is [router.Router.Measure].
+func (c *Client) Measure(ctx context.Context, m Measurement) error {
+	return c.call(ctx, http.MethodPost, "measurements", m, new(reply))
+}
+
+// Watch is [router.Router.Watch]. The last that it yields is an error, unless the loop breaks first.
+func (c *Client) Watch(ctx context.Context, kinds ...router.Kind) iter.Seq2[router.Event, error] {
+	query := url.Values{}
+	for _, k := range kinds {
+		query.Add("kind", string(k))
+	}
+	return func(yield func(router.Event, error) bool) {
+		body, err := c.open(ctx, http.MethodGet, "events?"+query.Encode(), nil)
+		if err != nil {
+			yield(router.Event{}, err)
+			return
+		}
+		defer body.Close()
+		for in := json.NewDecoder(body); ; {
+			var e router.Event
+			if err := in.Decode(&e); err != nil {
+				yield(router.Event{}, cmp.Or(ctx.Err(), fmt.Errorf("%w: %w", errSessionEnded, err)))
+				return
+			}
+			if !yield(e, nil) {
+				return
+			}
+		}
+	}
+}

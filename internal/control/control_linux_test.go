@@ -1,0 +1,110 @@
+package control_test
+
+import (
+	"errors"
+	"fmt"
+	"net"
+	"net/netip"
+	"os"
+	"path/filepath"
+	"reflect"
+	"strings"
+	"testing"
+
+	"github.com/gospf/gospf/internal/control"
+	"github.com/gospf/gospf/internal/control/controltest"
+	"github.com/gospf/gospf/internal/netns/netnstest"
+	"github.com/gospf/gospf/ospf"
+	"github.com/gospf/gospf/router"
+	"github.com/gospf/gospf/router/memory"
+)
+
+var must = netnstest.Must
+
+func TestSocketIsPrivateAndHasOneOwner(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "new", "s")
+	l, err := control.Listen(t.Context(), path)
+	must(t, err)
+	if info, err := os.Stat(path); err != nil || info.Mode().Perm() != 0o600 {
+		t.Errorf("got %v, %v", info, err)
+	}
+	if _, err := control.Listen(t.Context(), path); err == nil || !strings.Contains(err.Error(), "another gospfd") {
+		t.Errorf("a second listener: %v", err)
+	}
+	l.(*net.UnixListener).SetUnlinkOnClose(false)
+	must(t, l.Close())
+	l, err = control.Listen(t.Context(), path)
+	must(t, err)
+	must(t, l.Close(), os.WriteFile(path, nil, 0o600))
+	if _, err := control.Listen(t.Context(), path); err == nil {
+		t.Error("a plain file was replaced")
+	}
+}
+
+func TestSessionsAndEvents(t *testing.T) {
+	var wire memory.Segment
+	_, socket := controltest.Start(t, 1, &wire, controltest.Quick+"network = 'point-to-point'")
+	far, farSocket := controltest.Start(t, 2, &wire, controltest.Quick+"network = 'point-to-point'")
+	open := func() *control.Session {
+		s, err := control.NewClient(socket).OpenSession(t.Context())
+		must(t, err)
+		t.Cleanup(func() { _ = s.Close() })
+		return s
+	}
+	first, second, service := open(), open(), netip.MustParsePrefix("192.0.2.0/24")
+	if err := first.Announce(ospf.External{Prefix: netip.MustParsePrefix("fd00::/8")}); err == nil {
+		t.Error("a prefix of the wrong family was accepted")
+	}
+	// Each step leads to the next metric at the far router; 0 is no route.
+	steps := []struct {
+		do   func() error
+		want uint32
+	}{
+		{func() error { return first.Announce(ospf.External{Prefix: service, Metric: 1}) }, 1},
+		{func() error { return second.Announce(ospf.External{Prefix: service, Metric: 2}) }, 2},
+		{func() error { return second.Withdraw(service) }, 1},
+		{first.Close, 0},
+	}
+	must(t, steps[0].do())
+	for e, err := range control.NewClient(farSocket).Watch(t.Context(), router.RouteChanged) {
+		must(t, err)
+		if e.Route != nil && e.Route.Prefix == service && e.Route.Type2Cost == steps[0].want {
+			if steps = steps[1:]; len(steps) == 0 {
+				break
+			}
+			must(t, steps[0].do())
+		}
+	}
+	if first.Withdraw(service) == nil {
+		t.Error("a closed session still works")
+	}
+
+	netnstest.Eventually(t, func() error {
+		got, err := control.NewClient(farSocket).Database(t.Context())
+		if want := far.Database(); !reflect.DeepEqual(got, want) {
+			return errors.Join(err, fmt.Errorf("the database changes on its way: got %v, want %v", got, want))
+		}
+		return nil
+	})
+}
+
+func TestRefusalsCarryTheirReason(t *testing.T) {
+	_, socket := controltest.Start(t, 1, new(memory.Segment), "")
+	c, ctx := control.NewClient(socket), t.Context()
+	var watchErr error
+	for _, watchErr = range c.Watch(ctx, "weather") {
+		break
+	}
+	for want, err := range map[string]error{
+		"bad file":             c.Reload(ctx),
+		"not a log level":      c.SetLogLevel(ctx, "fatal"),
+		"nothing was measured": c.Measure(ctx, control.Measurement{}),
+		"no MANET interface":   c.Measure(ctx, control.Measurement{Position: []float64{1, 2}}),
+		"not a kind of event":  watchErr,
+		"start it":             control.NewClient(socket + "x").Reload(ctx),
+	} {
+		if err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("got %v, want %q", err, want)
+		}
+	}
+}

@@ -1,0 +1,111 @@
+// Package daemon is gospfd: a router with a configuration file, a control socket, metrics and signals.
+package daemon
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"os"
+
+	"github.com/spf13/cobra"
+	"go.uber.org/zap"
+
+	"github.com/gospf/gospf/config"
+	"github.com/gospf/gospf/internal/cli"
+	"github.com/gospf/gospf/internal/control"
+	"github.com/gospf/gospf/internal/version"
+	"github.com/gospf/gospf/ospf"
+	"github.com/gospf/gospf/ospf/packet"
+)
+
+const defaultFile = "/etc/gospf/gospfd.toml"
+
+type flags struct {
+	file, socket, stateDir, logLevel string
+	manet, wired                     []string
+	check                            bool
+}
+
+// Main runs gospfd with these arguments, which leave out the program's name, and returns the exit status.
+func Main(args []string) int {
+	cmd := Command()
+	cmd.SetArgs(append([]string{}, args...))
+	return cli.Run(cmd)
+}
+
+// Command returns gospfd's command line.
+func Command() *cobra.Command {
+	var f flags
+	cmd := &cobra.Command{
+		Use:   "gospfd",
+		Short: "OSPF daemon for wired and radio networks",
+		Long: `gospfd runs OSPFv2 and OSPFv3 in the foreground, and logs to standard error.
+SIGHUP reloads its file. SIGTERM flushes its LSAs, removes its routes and ends it.
+
+Without a file, --manet and --wired run OSPFv2 for IPv4 and OSPFv3 for IPv6
+on the interfaces named, and announce the loopback's addresses.`,
+		Example: "  gospfd -f gospfd.toml --check\n  gospfd --manet wlan0 --wired eth0",
+		Version: version.String(),
+		Args:    cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			if err := f.complete(); err != nil {
+				return err
+			}
+			if !f.check {
+				return run(cmd.Context(), f, cmd.ErrOrStderr())
+			}
+			_, err := f.load()
+			if err == nil {
+				fmt.Fprintln(cmd.OutOrStdout(), "the configuration is valid")
+			}
+			return err
+		},
+	}
+	set := cmd.Flags()
+	set.StringVarP(&f.file, "file", "f", "", "configuration `file` (default "+defaultFile+")")
+	set.BoolVar(&f.check, "check", false, "only validate the configuration")
+	set.StringSliceVar(&f.manet, "manet", nil, "radio `interfaces` or patterns, in place of a file")
+	set.StringSliceVar(&f.wired, "wired", nil, "wired `interfaces` or patterns, in place of a file")
+	set.StringVar(&f.socket, "socket", control.DefaultSocket, "`path` of the control socket")
+	set.StringVar(&f.stateDir, "state-dir", "/var/lib/gospf", "`folder` for the automatic router ID and sequence numbers")
+	set.StringVar(&f.logLevel, "log-level", "", "`level`: debug, info, warn or error (default: the file's, or info)")
+	return cmd
+}
+
+func (f *flags) complete() error {
+	if f.logLevel != "" {
+		if err := control.SetLevel(zap.NewAtomicLevel(), f.logLevel); err != nil {
+			return cli.Usagef("%v", err)
+		}
+	}
+	switch named := len(f.manet)+len(f.wired) > 0; {
+	case named && f.file != "":
+		return cli.Usagef("give either -f, or --manet and --wired")
+	case !named && f.file == "":
+		if _, err := os.Stat(defaultFile); errors.Is(err, fs.ErrNotExist) {
+			return cli.Usagef("there is no %s: give -f FILE, or name interfaces with --manet and --wired", defaultFile)
+		}
+		f.file = defaultFile
+	}
+	return nil
+}
+
+func (f *flags) load() (*config.Config, error) {
+	if f.file != "" {
+		return config.Load(f.file)
+	}
+	var interfaces []config.Interface
+	for _, name := range f.manet {
+		interfaces = append(interfaces, config.Interface{Name: name, Network: new(ospf.MANET)})
+	}
+	for _, name := range f.wired {
+		interfaces = append(interfaces, config.Interface{Name: name})
+	}
+	interfaces = append(interfaces, config.Interface{Name: "lo", Passive: true})
+	cfg := &config.Config{Instances: []config.Instance{{Version: packet.V2, Interfaces: interfaces}}}
+	if err := cfg.Validate(); err != nil {
+		return nil, cli.Usagef("--manet and --wired: %v", err)
+	}
+	cfg.Instances = append(cfg.Instances, config.Instance{Version: packet.V3, Interfaces: interfaces})
+	return cfg, nil
+}

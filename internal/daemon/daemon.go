@@ -1,0 +1,182 @@
+package daemon
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"net"
+	"net/http"
+	"os"
+	"os/signal"
+	"strings"
+	"sync"
+	"syscall"
+	"time"
+
+	"go.uber.org/zap"
+	"go.uber.org/zap/zapcore"
+
+	"github.com/gospf/gospf/config"
+	"github.com/gospf/gospf/internal/control"
+	"github.com/gospf/gospf/internal/linux"
+	"github.com/gospf/gospf/internal/version"
+	"github.com/gospf/gospf/router"
+)
+
+// logBurst is how often a message is logged in a second, before only one in that many is.
+const logBurst = 100
+
+type daemon struct {
+	flags  flags
+	log    *zap.Logger
+	level  zap.AtomicLevel
+	router *router.Router
+
+	mu      sync.Mutex // one reload at a time
+	cfg     *config.Config
+	metrics net.Listener
+}
+
+func run(ctx context.Context, f flags, stderr io.Writer) error {
+	hangups := make(chan os.Signal, 1)
+	signal.Notify(hangups, syscall.SIGHUP)
+	defer signal.Stop(hangups)
+	signal.Ignore(syscall.SIGPIPE) // routing goes on when the log's reader has gone
+
+	cfg, err := f.load()
+	if err != nil {
+		return err
+	}
+	d := &daemon{flags: f, cfg: cfg, level: zap.NewAtomicLevel()}
+	if err := control.SetLevel(d.level, cmp.Or(f.logLevel, cfg.Log.Level, "info")); err != nil {
+		return err
+	}
+	d.log = newLogger(stderr, d.level, cfg.Log.JSON)
+	// The sockets come first: a second daemon must stop before it removes the first one's routes as stale.
+	socket, err := control.Listen(ctx, f.socket)
+	if missing := linux.MissingCapabilities(); errors.Is(err, os.ErrPermission) && len(missing) > 0 {
+		return fmt.Errorf("the process lacks %s: run it as root\n%w", strings.Join(missing, " and "), err)
+	} else if err != nil {
+		return err
+	}
+	defer socket.Close()
+	metrics, err := listenForMetrics(cfg.Metrics)
+	if err != nil {
+		return err
+	}
+	if d.router, err = d.start(ctx); err != nil {
+		closeIfOpen(metrics)
+		return err
+	}
+	d.serveMetrics(metrics)
+	defer d.stopMetrics()
+	defer d.serve(socket, control.NewHandler(d.router, d.level, d.reload)).Close()
+	return d.supervise(ctx, hangups)
+}
+
+func (d *daemon) start(ctx context.Context) (*router.Router, error) {
+	opts := router.Options{Config: d.cfg, Logger: d.log, StateDir: d.flags.stateDir}
+	return router.Start(ctx, opts)
+}
+
+// supervise answers signals and the service manager until the router has stopped.
+func (d *daemon) supervise(ctx context.Context, hangups <-chan os.Signal) error {
+	d.log.Info("running", zap.String("version", version.Number()), zap.String("socket", d.flags.socket))
+	d.notify("READY=1")
+	watchdog := time.Tick(watchdogInterval())
+	for {
+		select {
+		case <-hangups:
+			_ = d.reload() // it logs its own failure
+		case <-watchdog:
+			d.router.Status() // waits for the loop, so that a stuck one is noticed
+			d.notify("WATCHDOG=1")
+		case <-ctx.Done():
+			d.log.Info("stopping")
+			d.notify("STOPPING=1")
+			return d.router.Close()
+		case <-d.router.Done():
+			return d.router.Close()
+		}
+	}
+}
+
+// reload applies the file again, or changes nothing.
+func (d *daemon) reload() error {
+	d.mu.Lock()
+	defer d.mu.Unlock()
+	d.notify(reloading())
+	defer d.notify("READY=1")
+	cfg, err := d.flags.load()
+	if err == nil {
+		err = d.apply(cfg)
+	}
+	if err != nil {
+		d.log.Error("reload refused, so the running configuration stays", zap.Error(err))
+		return err
+	}
+	d.log.Info("reloaded")
+	return nil
+}
+
+func (d *daemon) apply(cfg *config.Config) error {
+	if cfg.Log.JSON != d.cfg.Log.JSON {
+		return errors.New("log.json cannot change while the daemon runs: restart it")
+	}
+	moved := cfg.Metrics != d.cfg.Metrics
+	var metrics net.Listener
+	var err error
+	if moved {
+		d.serveMetrics(nil) // the new address may need the old one's port
+		metrics, err = listenForMetrics(cfg.Metrics)
+	}
+	if err == nil {
+		err = d.router.Reconfigure(cfg)
+	}
+	if err != nil && moved {
+		closeIfOpen(metrics)
+		var again error
+		metrics, again = listenForMetrics(d.cfg.Metrics)
+		err = errors.Join(err, again)
+	}
+	if moved {
+		d.serveMetrics(metrics)
+	}
+	if err != nil {
+		return err
+	}
+	old := d.cfg
+	if d.cfg = cfg; cfg.Log.Level != old.Log.Level {
+		return control.SetLevel(d.level, cmp.Or(cfg.Log.Level, "info"))
+	}
+	return nil
+}
+
+func closeIfOpen(l net.Listener) {
+	if l != nil {
+		l.Close()
+	}
+}
+
+func (d *daemon) serve(l net.Listener, h http.Handler) *http.Server {
+	s := &http.Server{Handler: h, ReadHeaderTimeout: 10 * time.Second, IdleTimeout: time.Minute, ErrorLog: zap.NewStdLog(d.log)}
+	go func() {
+		if err := s.Serve(l); !errors.Is(err, http.ErrServerClosed) && !errors.Is(err, net.ErrClosed) {
+			d.log.Error("no longer serving", zap.Stringer("address", l.Addr()), zap.Error(err))
+		}
+	}()
+	return s
+}
+
+func newLogger(to io.Writer, level zap.AtomicLevel, asJSON bool) *zap.Logger {
+	format := zap.NewProductionEncoderConfig()
+	format.EncodeTime, format.ConsoleSeparator = zapcore.ISO8601TimeEncoder, " "
+	encoder := zapcore.NewConsoleEncoder(format)
+	if asJSON {
+		encoder = zapcore.NewJSONEncoder(format)
+	}
+	core := zapcore.NewCore(encoder, zapcore.Lock(zapcore.AddSync(to)), level)
+	return zap.New(zapcore.NewSamplerWithOptions(core, time.Second, logBurst, logBurst))
+}

@@ -1,0 +1,146 @@
+package show
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"io"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/gospf/gospf/internal/control"
+	"github.com/gospf/gospf/ospf/packet"
+	"github.com/gospf/gospf/router"
+)
+
+// graph is the routers and transit networks that an instance knows.
+type graph struct {
+	Instance string `json:"instance"`
+	Nodes    []node `json:"nodes"`
+	Links    []link `json:"links"`
+}
+
+type node struct {
+	ID      string `json:"id"`
+	Network bool   `json:"network,omitempty"`
+	Self    bool   `json:"self,omitempty"`
+}
+
+// link joins two nodes. Costs holds that from From and, if To advertises it too, that back.
+type link struct {
+	From  string        `json:"from"`
+	To    string        `json:"to"`
+	Area  packet.AreaID `json:"area"`
+	Costs []uint16      `json:"metrics"`
+	// OneSided marks a link between routers that only From advertises.
+	OneSided bool `json:"one-sided,omitempty"`
+}
+
+// Label gives the cost, or both if they differ.
+func (l link) Label() string {
+	return strings.ReplaceAll(strings.Trim(fmt.Sprint(slices.Compact(slices.Clone(l.Costs))), "[]"), " ", "/")
+}
+
+// Topology draws the network from the router-LSAs, as DOT, HTML or JSON.
+func Topology(ctx context.Context, c *control.Client, o Options, w io.Writer) error {
+	status, err := instances(ctx, c, o)
+	if err != nil {
+		return err
+	}
+	o.Type = packet.KindRouter.String()
+	lsas, err := database.items(ctx, c, o)
+	if err != nil {
+		return err
+	}
+	var graphs []graph
+	for _, in := range status.Instances {
+		graphs = append(graphs, newGraph(in, lsas))
+	}
+	switch {
+	case o.JSON:
+		return writeJSON(w, map[string][]graph{"topology": graphs})
+	case o.HTML:
+		return writeMap(w, graphs)
+	}
+	return writeDOT(w, graphs)
+}
+
+func newGraph(in router.Instance, routerLSAs []router.LSA) graph {
+	type ends struct {
+		from, to string
+		area     packet.AreaID
+	}
+	nodes, costs := map[string]node{}, map[ends]uint16{}
+	for _, l := range routerLSAs {
+		var body packet.RouterLSA
+		if l.Instance != in.Name || l.Header.Age&^packet.DoNotAge >= packet.MaxAge || body.Decode(l.Version, l.LSA) != nil {
+			continue
+		}
+		from := node{ID: l.Header.Adv.String()}
+		nodes[from.ID] = from
+		for _, k := range body.Links {
+			if k.Type == packet.LinkStub {
+				continue
+			}
+			to := farEnd(l.Version, k)
+			nodes[to.ID] = to
+			if old, ok := costs[ends{from.ID, to.ID, l.Area}]; !ok || k.Metric < old {
+				costs[ends{from.ID, to.ID, l.Area}] = k.Metric
+			}
+		}
+	}
+	g := graph{Instance: in.Name, Nodes: []node{}, Links: []link{}}
+	for _, id := range slices.Sorted(maps.Keys(nodes)) {
+		g.Nodes = append(g.Nodes, node{id, nodes[id].Network, id == in.RouterID.String()})
+	}
+	for e, cost := range costs {
+		if back, both := costs[ends{e.to, e.from, e.area}]; !both {
+			g.Links = append(g.Links, link{e.from, e.to, e.area, []uint16{cost}, !nodes[e.to].Network})
+		} else if e.from < e.to {
+			g.Links = append(g.Links, link{e.from, e.to, e.area, []uint16{cost, back}, false})
+		}
+	}
+	slices.SortFunc(g.Links, func(a, b link) int {
+		return cmp.Or(cmp.Compare(a.From, b.From), cmp.Compare(a.To, b.To), cmp.Compare(a.Area, b.Area))
+	})
+	return g
+}
+
+// farEnd names a network after its designated router: by address on OSPFv2, by router and interface ID on OSPFv3.
+func farEnd(v packet.Version, k packet.RouterLink) node {
+	switch {
+	case k.Type != packet.LinkTransit:
+		return node{ID: k.ID.String()}
+	case v == packet.V2:
+		return node{ID: "net " + k.ID.String(), Network: true}
+	}
+	return node{ID: fmt.Sprintf("net %s#%d", k.ID, k.NeighborInterface), Network: true}
+}
+
+func writeDOT(w io.Writer, graphs []graph) error {
+	var b strings.Builder
+	b.WriteString("graph ospf {\n")
+	for i, g := range graphs {
+		fmt.Fprintf(&b, "  subgraph cluster_%d {\n    label=%q\n", i, g.Instance)
+		for _, n := range g.Nodes {
+			style := ""
+			if n.Network {
+				style = " shape=box"
+			} else if n.Self {
+				style = " style=filled"
+			}
+			fmt.Fprintf(&b, "    \"%d/%s\" [label=%[2]q%s]\n", i, n.ID, style)
+		}
+		for _, l := range g.Links {
+			style := ""
+			if l.OneSided {
+				style = " style=dashed dir=forward"
+			}
+			fmt.Fprintf(&b, "    \"%d/%s\" -- \"%[1]d/%[3]s\" [label=%q tooltip=\"area %s\"%s]\n", i, l.From, l.To, l.Label(), l.Area, style)
+		}
+		b.WriteString("  }\n")
+	}
+	_, err := fmt.Fprintln(w, b.String()+"}")
+	return err
+}
