@@ -51,7 +51,7 @@ func TestRFC7779_9_3_LossComesFromGapsInTheNumbers(t *testing.T) {
 
 func TestALossyLinkGetsMoreTimeWithinALimit(t *testing.T) {
 	h := &overlay.IncomingHello{Interval: 2 * time.Second, Dead: 6 * time.Second}
-	for share, want := range map[float64]time.Duration{1: 6, 0.9: 6, 0.5: 18, 0.05: 24} {
+	for share, want := range map[float64]time.Duration{1: 6, 0.98: 6, 0.75: 14, 0.05: 24} {
 		if got := patience(h, share); got != want*time.Second {
 			t.Errorf("at %g: got %v, want %d s", share, got, want)
 		}

@@ -21,7 +21,7 @@ const (
 
 	probation = 3 // Hellos before a link is judged
 	// A lossy link's dead interval is stretched, at most maxPatience times, until chance ends it this rarely.
-	falseDeaths = 0.002
+	falseDeaths = 0.0001
 	maxPatience = 4
 
 	maxHistories = 1024

@@ -19,6 +19,9 @@ func (i *iface) WriteHello(h *overlay.OutgoingHello) {
 	if i.roles.Adjacency {
 		i.checkReach()
 	}
+	for _, p := range i.Peers {
+		i.states.Of(p).listed = true
+	}
 	relays, symmetric := i.orderNeighbors(h.Neighbors)
 	i.fmpr = append(i.fmpr[:0], byte(i.roles.Willingness), byte(symmetric), byte(relays), 0)
 	i.writeMetric(h.Neighbors[:symmetric])

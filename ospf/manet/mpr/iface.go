@@ -37,6 +37,7 @@ type state struct {
 	synch                       bool
 	sendsPMPR, listsAdjacent    bool
 
+	listed    bool          // we have sent a Hello since we first heard it
 	reachedAt time.Duration // when advertised links last led to it
 }
 
@@ -69,7 +70,7 @@ func (i *iface) selectRelays() {
 			view = append(view, n)
 		}
 	}
-	chosen := FloodingRelays(manet.Neighborhood{Self: i.Router.RouterID(), Neighbors: view})
+	chosen := FloodingRelays(manet.Neighborhood{Self: i.Router.RouterID(), Neighbors: i.addArrivals(view)})
 	for _, p := range i.Peers {
 		s := i.states.Of(p)
 		s.relay = slices.Contains(chosen, p.ID)
@@ -77,6 +78,22 @@ func (i *iface) selectRelays() {
 			p.Relay = s.relay
 		}
 	}
+}
+
+// addArrivals adds the routers that this Hello is the first to list, as neighbors that reach no one. Their links
+// are about to be two-way, and a relay chosen for them would leave a needless adjacency behind.
+func (i *iface) addArrivals(view []manet.Neighbor) []manet.Neighbor {
+	for _, p := range i.Peers {
+		if p.State != overlay.Init || i.states.Of(p).listed {
+			continue
+		}
+		at, known := slices.BinarySearchFunc(view, p.ID, func(n manet.Neighbor, id packet.RouterID) int { return compareID(n.Link, id) })
+		if !known {
+			view = slices.Insert(view, at, manet.Neighbor{Link: manet.Link{ID: p.ID, Cost: p.Cost(), Back: p.Cost()}})
+		}
+		i.router.stale = true // in case the link stays one-way
+	}
+	return view
 }
 
 // relays sends on, through all interfaces, what a Flooding-MPR selector sent (RFC 5449 §5.4.1.1).

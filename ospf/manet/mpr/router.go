@@ -42,6 +42,7 @@ func Use(on *radio.Iface, roles Roles) {
 type router struct {
 	*radio.Router
 	hybrid, synch bool
+	listened      bool            // our first Hello has gone, so we have had time to hear of a higher ID
 	rival         packet.RouterID // a higher ID that was last found reachable
 	// members are the two-way neighbors on all interfaces, each once, by rising ID.
 	members  []member
@@ -74,7 +75,8 @@ func (r *router) update() {
 			i.selectRelays()
 		}
 	}
-	r.synch = r.hybrid || r.highest()
+	r.synch = r.hybrid || r.listened && r.highest()
+	r.listened = true
 }
 
 func (r *router) gatherMembers() {
@@ -111,6 +113,9 @@ func (r *router) selectPaths() {
 			n.Preference = 2
 		}
 		r.view = append(r.view, n)
+	}
+	for i := range ifacesOf(r.Router) {
+		r.view = i.addArrivals(r.view)
 	}
 	chosen := PathRelays(manet.Neighborhood{Self: r.RouterID(), Neighbors: r.view})
 	for i := range ifacesOf(r.Router) {

@@ -133,7 +133,7 @@ func (c *comparer) ReadHello(p *radio.Peer, h *overlay.IncomingHello) {
 	if s.problem == nil || theirs != s.theirs {
 		*s = comparison{theirs, now, c.ours.differences(theirs)}
 	}
-	if len(h.TLVs) > 0 || now-s.since >= c.Dead() {
+	if p.State > overlay.Down && (len(h.TLVs) > 0 || now-s.since >= c.Dead()) {
 		p.SetForeign(!c.ours.fits(theirs))
 		c.Link.Warn(p.ID, s.problem)
 	}

@@ -29,7 +29,7 @@ type Settings struct {
 	// OneWayLinks lets data cross links that work in one direction only.
 	OneWayLinks bool `toml:"one-way-links,omitempty" json:"one-way-links,omitempty"`
 	// MinLinkQuality is the share of Hellos, below 1, that must arrive for a link to be relied on.
-	// A weaker one is used only where there is no other. The default is 0.6 with ETX, and otherwise no limit.
+	// A weaker one is used only where there is no other. The default is 0.5 with ETX, and otherwise no limit.
 	MinLinkQuality float64 `toml:"min-link-quality,omitempty" json:"min-link-quality,omitempty"`
 	// RadioRange is the length in meters of the longest link. The default is 250.
 	RadioRange float64 `toml:"radio-range,omitempty" json:"radio-range,omitempty"`
@@ -82,7 +82,7 @@ func (s Settings) withDefaults() Settings {
 	s.RadioRange = cmp.Or(s.RadioRange, 250)
 	s.SignalFloor = cmp.Or(s.SignalFloor, -90)
 	if s.Metric == MetricETX {
-		s.MinLinkQuality = cmp.Or(s.MinLinkQuality, 0.6)
+		s.MinLinkQuality = cmp.Or(s.MinLinkQuality, 0.5)
 	}
 	return s
 }
@@ -94,7 +94,7 @@ func (s Settings) checkRanges() error {
 	case s.Willingness < 1 || s.Willingness > 6:
 		return fmt.Errorf("willingness is %d: use 1 to 6", s.Willingness)
 	case !within(s.MinLinkQuality, 0, 1):
-		return fmt.Errorf("min-link-quality is %g: use a share from 0 to below 1, such as 0.6", s.MinLinkQuality)
+		return fmt.Errorf("min-link-quality is %g: use a share from 0 to below 1, such as 0.5", s.MinLinkQuality)
 	case !within(s.RadioRange, 0, math.Inf(1)):
 		return fmt.Errorf("radio-range is %g: use a length in meters, above 0", s.RadioRange)
 	case !within(s.SignalFloor, -200, 0):

@@ -13,7 +13,7 @@ func (i *Iface) Relay(f *overlay.Flood) overlay.Relay {
 		return overlay.Relay{Send: true}
 	case f.Type.Scope(i.Router.Version()) == packet.ScopeLink: // RFC 5449 §5.4.1 step 3
 		return overlay.Relay{}
-	case from.foreign:
+	case from.foreign || from.Iface.Relays == nil:
 		return overlay.Relay{Send: true}
 	}
 	return from.Iface.Relays(from, i, f)
@@ -26,10 +26,18 @@ func (i *Iface) Ack(r *overlay.Receipt) overlay.Ack {
 	if duplicate && !r.Unicast && i.Duplicate != nil {
 		i.Duplicate(p, r)
 	}
+	if r.Arrival == overlay.Older && i.flushing(r.Key) {
+		return overlay.NoAck // it may be a new LSA whose numbers start again: the sender must offer it once more
+	}
 	if i.AckAdjacent {
 		return ackAdjacent(p, r)
 	}
 	return ackFirst(r)
+}
+
+func (i *Iface) flushing(key packet.Key) bool {
+	_, held, ok := i.Router.Lookup(key)
+	return ok && held.Age >= packet.MaxAge
 }
 
 // ackAdjacent answers each copy from an adjacent neighbor, and no other (RFC 5449 §5.4.2).

@@ -46,7 +46,8 @@ type Iface struct {
 	// Describers add to the report.
 	Describers []func() []overlay.Fact
 
-	// Relays decides about an LSA that came in here, for each interface that it could leave by.
+	// Relays decides about an LSA that came in here, for each interface that it could leave by. If it is nil,
+	// everyone relays.
 	Relays func(from *Peer, out *Iface, f *overlay.Flood) overlay.Relay
 	// Pushback, if set, decides about delayed relays, and Duplicate hears of further multicast copies.
 	Pushback  overlay.Reconsiderer
@@ -91,7 +92,6 @@ func (r *Router) Add(link overlay.Link) *Iface {
 	everyone := func(*Peer) bool { return true }
 	i := &Iface{
 		Router: r, Link: link, Started: r.Now(), cost: s.Cost,
-		Relays:    func(*Peer, *Iface, *overlay.Flood) overlay.Relay { return overlay.Relay{Send: true} },
 		Wants:     everyone,
 		Needs:     everyone,
 		Reachable: func(p *Peer) bool { _, ok := r.Reach(p.ID); return ok },

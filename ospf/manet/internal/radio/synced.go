@@ -1,6 +1,7 @@
 package radio
 
 import (
+	"math"
 	"slices"
 
 	"github.com/gospf/gospf/ospf/manet"
@@ -17,7 +18,7 @@ const unsynchronizedBit = 0x01
 type Synced struct {
 	router *Router
 	nodes  map[packet.RouterID]*node
-	// The search under way has found the nodes in queue, which bear its number, and has left those before next.
+	// The search under way puts its number on the nodes that it finds, and has left those of queue before next.
 	search    uint64
 	searching bool
 	queue     []*node
@@ -31,6 +32,7 @@ type node struct {
 	id      packet.RouterID
 	links   []*node
 	current bool
+	transit bool // it is no stub router (RFC 6987)
 	search  uint64
 }
 
@@ -96,7 +98,9 @@ func (s *Synced) start() {
 func (s *Synced) visit(from, to *node) {
 	if to.search != s.search && slices.Contains(s.linksOf(to), from) {
 		to.search = s.search
-		s.queue = append(s.queue, to)
+		if to.transit {
+			s.queue = append(s.queue, to)
+		}
 	}
 }
 
@@ -126,7 +130,7 @@ func (s *Synced) linksOf(n *node) []*node {
 	if n.current {
 		return n.links
 	}
-	n.current, n.links = true, n.links[:0]
+	n.current, n.transit, n.links = true, false, n.links[:0]
 	var list IDs
 	if s.router.Version() == packet.V2 {
 		list = s.router.OwnLSA(KindSynced, n.id)
@@ -135,6 +139,7 @@ func (s *Synced) linksOf(n *node) []*node {
 	for _, e := range s.edges {
 		if e.Flags&unsynchronizedBit == 0 && (list == nil || list.Contains(e.To)) {
 			n.links = append(n.links, s.node(e.To))
+			n.transit = n.transit || e.Cost < math.MaxUint16
 		}
 	}
 	return n.links
