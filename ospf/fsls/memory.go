@@ -1,0 +1,127 @@
+package fsls
+
+import (
+	"slices"
+	"time"
+
+	"github.com/gospf/gospf/ospf/overlay"
+	"github.com/gospf/gospf/ospf/packet"
+)
+
+const (
+	// lastResort is the extra cost of a link that fails the link-back test, so that any sure path wins.
+	lastResort = 1 << 16
+	// nearHops is the distance within which news is fresh. Links there are not remembered, so that
+	// packets for a router that has left are dropped where it was last seen, and do not circle.
+	nearHops = 2
+	// sweeps is how often in a refresh time expired links are dropped.
+	sweeps = 16
+)
+
+// memory keeps a direction towards a far router while the two ends of its links are known at different ages.
+// It does nothing in an area where no update is scoped.
+type memory struct {
+	area    overlay.Area
+	refresh time.Duration
+	until   time.Duration // when the last scoped instance stops mattering
+	sweepAt time.Duration
+	trails  []trail
+	index   map[packet.RouterID]int // into trails
+}
+
+// trail is what points to a router: the last link to it that was withdrawn, and the reverse of the last that it added.
+type trail struct {
+	to           packet.RouterID
+	left, joined hint
+}
+
+type hint struct {
+	from  packet.RouterID
+	cost  uint16
+	until time.Duration
+}
+
+func newMemory(area overlay.Area, spec Spec) memory {
+	return memory{area: area, refresh: spec.Refresh, sweepAt: never, index: map[packet.RouterID]int{}}
+}
+
+func (m *memory) active() bool { return m.sweepAt != never }
+
+// hazy takes note that updates are being scoped, so that views may differ until the next refresh.
+func (m *memory) hazy() {
+	m.until = m.area.Now() + m.refresh
+	if !m.active() {
+		m.sweepAt = m.area.Now() + m.refresh/sweeps
+	}
+}
+
+// note compares two instances of a router's links.
+func (m *memory) note(router packet.RouterID, old, next []packet.RouterLink) {
+	until := m.area.Now() + m.refresh*3/4 // so that routes are right within two refreshes of a change
+	for len(old) > 0 && len(next) > 0 && old[0] == next[0] {
+		old, next = old[1:], next[1:]
+	}
+	for _, l := range old {
+		if toRouter(l) && !leadsTo(next, l.ID) {
+			m.trail(packet.RouterID(l.ID)).left = hint{router, l.Metric, until}
+		}
+	}
+	for _, l := range next {
+		if toRouter(l) && !leadsTo(old, l.ID) {
+			m.trail(router).joined = hint{packet.RouterID(l.ID), l.Metric, until}
+		}
+	}
+}
+
+func leadsTo(links []packet.RouterLink, id packet.ID) bool {
+	return slices.ContainsFunc(links, func(l packet.RouterLink) bool { return l.ID == id && toRouter(l) })
+}
+
+func (m *memory) trail(to packet.RouterID) *trail {
+	i, ok := m.index[to]
+	if !ok {
+		i, m.index[to] = len(m.trails), len(m.trails)
+		m.trails = append(m.trails, trail{to: to})
+	}
+	return &m.trails[i]
+}
+
+func (m *memory) forget(router packet.RouterID) {
+	if i, ok := m.index[router]; ok {
+		m.trails[i] = trail{to: router}
+	}
+}
+
+func (m *memory) edit(g overlay.Graph) {
+	if !m.active() {
+		return
+	}
+	g.AddOneSided(lastResort)
+	now, self := m.area.Now(), m.area.RouterID()
+	for _, t := range m.trails {
+		for _, h := range [...]hint{t.left, t.joined} {
+			if h.until > now && h.from != self && t.to != self {
+				g.Add(h.from, t.to, 2*lastResort+uint32(h.cost))
+			}
+		}
+	}
+}
+
+// sweep drops what has expired, and has the routes that rested on it computed again.
+func (m *memory) sweep() {
+	now := m.area.Now()
+	over := now >= m.until
+	held := len(m.trails)
+	m.trails = slices.DeleteFunc(m.trails, func(t trail) bool { return over || max(t.left.until, t.joined.until) <= now })
+	if over || len(m.trails) < held {
+		clear(m.index)
+		for i, t := range m.trails {
+			m.index[t.to] = i
+		}
+		m.area.Changed(overlay.ChangedGraph)
+	}
+	m.sweepAt = min(now+m.refresh/sweeps, m.until)
+	if over {
+		m.sweepAt = never
+	}
+}
