@@ -1,8 +1,10 @@
 package profile
 
 import (
-	"errors"
+	"slices"
 
+	"github.com/gospf/gospf/ospf/fsls"
+	"github.com/gospf/gospf/ospf/manet/autotune"
 	"github.com/gospf/gospf/ospf/overlay"
 )
 
@@ -12,11 +14,27 @@ func New(s Settings) (overlay.Spec, error) {
 	if err != nil {
 		return nil, err
 	}
-	if s.Scope != ScopeNone || s.Timers != TimersFixed {
-		return nil, errors.New(`only scope "none" and timers "fixed" are available`)
-	}
+	var spec overlay.Spec = parts{s}
 	if s.Profile == Default {
-		return defaultSpec(s), nil
+		spec = defaultSpec(s)
 	}
-	return parts{s}, nil
+	if s.Timers == TimersAIAMD {
+		spec = s.tuned(spec)
+	}
+	return s.scoped(spec), nil // even scope "none" honors the scopes of others
+}
+
+var fslsScopes = map[Scope]fsls.Scope{
+	ScopeDLS: fsls.DLS, ScopeNSLS: fsls.NSLS, ScopeHSLS: fsls.HSLS, ScopeAFHSLS: fsls.AFHSLS, ScopeAdaptive: fsls.Adaptive,
+}
+
+func (s Settings) scoped(inner overlay.Spec) fsls.Spec {
+	return fsls.Spec{
+		Inner: inner, Scope: fslsScopes[s.Scope],
+		Radii: slices.Clone(s.ScopeRadii), Interval: s.ScopeInterval, Refresh: s.ScopeRefresh,
+	}
+}
+
+func (s Settings) tuned(inner overlay.Spec) autotune.Spec {
+	return autotune.Spec{Inner: inner, Min: s.MinHelloInterval, Max: s.MaxHelloInterval}
 }

@@ -7,6 +7,8 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"slices"
+	"time"
 )
 
 // Settings choose the overlay of a MANET interface. A zero field is left to the profile.
@@ -35,6 +37,16 @@ type Settings struct {
 	RadioRange float64 `toml:"radio-range,omitempty" json:"radio-range,omitempty"`
 	// SignalFloor is the level in dBm at which the longest link is received. The default is -90.
 	SignalFloor float64 `toml:"signal-floor,omitempty" json:"signal-floor,omitempty"`
+
+	// ScopeRadii are the rings of a scope in hops, smallest first. The default depends on the scope.
+	ScopeRadii []int `toml:"scope-radii,omitempty" json:"scope-radii,omitempty"`
+	// ScopeInterval is the period of the innermost ring. The default is 2 s.
+	ScopeInterval time.Duration `toml:"scope-interval,omitempty" json:"scope-interval,omitempty"`
+	// ScopeRefresh is the longest that a change waits to go everywhere. The default is 60 s.
+	ScopeRefresh time.Duration `toml:"scope-refresh,omitempty" json:"scope-refresh,omitempty"`
+	// MinHelloInterval and MaxHelloInterval bound tuned timers. The defaults are half and twice the Hello interval.
+	MinHelloInterval time.Duration `toml:"min-hello-interval,omitempty" json:"min-hello-interval,omitempty"`
+	MaxHelloInterval time.Duration `toml:"max-hello-interval,omitempty" json:"max-hello-interval,omitempty"`
 }
 
 var profiles = map[Name]Settings{
@@ -63,7 +75,7 @@ func (s Settings) Resolve() (Settings, error) {
 		return Settings{}, err
 	}
 	s = s.withDefaults()
-	if err := cmp.Or(s.checkRanges(), s.checkCombination()); err != nil {
+	if err := cmp.Or(s.checkRanges(), s.checkCombination(), s.scoped(nil).Validate(), s.tuned(nil).Validate()); err != nil {
 		return Settings{}, err
 	}
 	return s, nil
@@ -129,6 +141,13 @@ func CheckArea(interfaces ...Settings) error {
 		}
 		if a.Scope != b.Scope {
 			return disagree("scope", string(a.Scope), string(b.Scope))
+		}
+		if a.Timers != b.Timers {
+			return disagree("timers", string(a.Timers), string(b.Timers))
+		}
+		if a.ScopeInterval != b.ScopeInterval || a.ScopeRefresh != b.ScopeRefresh || !slices.Equal(a.ScopeRadii, b.ScopeRadii) {
+			return errors.New("interfaces of one area share a router-LSA: " +
+				"set the same scope-radii, scope-interval and scope-refresh on both, or put them in different areas")
 		}
 	}
 	return nil
