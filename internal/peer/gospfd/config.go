@@ -4,14 +4,15 @@ package gospfd
 
 import (
 	"cmp"
+	"encoding/json"
 	"fmt"
 	"net/netip"
+	"reflect"
 	"strings"
 	"time"
 
-	"github.com/pelletier/go-toml/v2"
-
 	"github.com/gospf/gospf/internal/peer"
+	"github.com/gospf/gospf/ospf/manet/profile"
 )
 
 // Config returns the daemon's TOML for c.
@@ -110,14 +111,26 @@ func (w *writer) iface(i peer.Interface, in peer.Instance) {
 	w.If(i.Prio != nil, "priority = %d", i.Priority())
 	w.timers(i.Timers)
 	w.If(i.MTUIgnore, "mtu-ignore = true")
-	radio, err := toml.Marshal(i.Radio)
-	w.err = cmp.Or(w.err, err)
-	w.Write(radio)
+	w.radio(i.Radio)
 	w.If(len(i.Neighbors) > 0, "unicast = true")
 	for _, n := range i.Neighbors {
 		w.Line("\n[[instance.interface.neighbors]]\naddress = %q\neligible = %t", n.Addr, n.Eligible)
 	}
 	w.authentication(i.Keys)
+}
+
+// radio writes each setting that is not zero. Their JSON forms are valid TOML.
+func (w *writer) radio(s profile.Settings) {
+	for field, value := range reflect.ValueOf(s).Fields() {
+		setting := value.Interface()
+		if d, ok := setting.(time.Duration); ok {
+			setting = d.String()
+		}
+		text, err := json.Marshal(setting)
+		w.err = cmp.Or(w.err, err)
+		key, _, _ := strings.Cut(field.Tag.Get("toml"), ",")
+		w.If(!value.IsZero(), "%s = %s", key, text)
+	}
 }
 
 func (w *writer) authentication(keys []peer.Key) {
