@@ -2,11 +2,9 @@ package ospf
 
 import (
 	"cmp"
-	"maps"
 	"slices"
 	"time"
 
-	"github.com/gospf/gospf/ospf/internal/lsdb"
 	"github.com/gospf/gospf/ospf/internal/timers"
 	"github.com/gospf/gospf/ospf/overlay"
 	"github.com/gospf/gospf/ospf/packet"
@@ -14,7 +12,6 @@ import (
 
 const (
 	defaultAckDelay = 250 * time.Millisecond
-	maxEarlyAcks    = 4096
 )
 
 // ackQueue holds an interface's acknowledgments until they are sent.
@@ -113,54 +110,21 @@ func (n *neighbor) receiveAcks(acks []packet.LSAHeader) {
 		if n.state < overlay.Exchange {
 			continue
 		}
-		held, order := i.lookup(h.Key), 1
+		s := i.scopeOf(h.Type)
+		if s == nil {
+			continue
+		}
+		held, order := s.db.Get(h.Key), 1
 		if held != nil {
 			order = h.Compare(held.HeaderAt(i.e.now))
 		}
 		if order == 0 && n.acknowledged(held) {
 			useful = true
 		} else if order > 0 {
-			n.rememberAck(h)
+			n.rememberAck(s, held, h)
 		}
 	}
-	if n.trimRetransmitList(); useful {
+	if useful {
 		n.ackArrived()
-	}
-}
-
-// earlyAcks are the instances that an adjacent neighbor is known to hold before we do (RFC 5449 §5.4.2).
-type earlyAcks map[packet.Key]earlyAck
-
-type earlyAck struct {
-	packet.LSAHeader
-	expires time.Duration
-}
-
-func (n *neighbor) rememberAck(h packet.LSAHeader) {
-	keep, r := n.iface.hooks.Flooding.RememberAcks, &n.rxmt
-	if keep <= 0 || n.state < overlay.Exchange || len(r.early) >= maxEarlyAcks {
-		return
-	}
-	if r.early == nil {
-		r.early = earlyAcks{}
-	}
-	r.early[h.Key] = earlyAck{h, n.iface.e.now + keep}
-}
-
-func (n *neighbor) ackedEarly(entry *lsdb.Entry) bool {
-	ack, ok := n.rxmt.early[entry.Key]
-	if !ok {
-		return false
-	}
-	order := ack.Compare(entry.LSAHeader)
-	if order <= 0 {
-		delete(n.rxmt.early, entry.Key)
-	}
-	return order >= 0 && n.iface.e.now < ack.expires
-}
-
-func (n *neighbor) expireEarlyAcks() {
-	if now := n.iface.e.now; len(n.rxmt.early) > 0 {
-		maps.DeleteFunc(n.rxmt.early, func(_ packet.Key, a earlyAck) bool { return a.expires <= now })
 	}
 }

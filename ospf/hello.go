@@ -183,7 +183,6 @@ func (i *iface) receiveHello(n *neighbor, p *packet.Packet, from netip.Addr) *ne
 	} else {
 		n.handle(oneWayReceived)
 	}
-	n.expireEarlyAcks()
 
 	switch {
 	case i.polls && i.cfg.Priority == 0 && n.priority > 0 && !n.is(i.dr) && !n.is(i.bdr): // §9.5.1

@@ -19,12 +19,13 @@ const (
 // retransmitList is the list of §10, in the order that its LSAs fall due. An LSA is on it while its
 // Owed set has the neighbor's slot, so an acknowledgment need not search the queue.
 type retransmitList struct {
-	timer timers.Timer
-	queue []owed
+	timer  timers.Timer
+	queue  []owed
+	count  int // of those still owed
+	opened time.Duration
 	// credit is the packets that may go beyond the one for each firing. It grows while stalled.
 	credit  int
 	stalled bool
-	early   earlyAcks
 }
 
 type owed struct {
@@ -37,7 +38,7 @@ func (n *neighbor) openRetransmitList() {
 	if n.slot = slices.Index(e.slots, nil); n.slot < 0 {
 		n.slot, e.slots = len(e.slots), append(e.slots, nil)
 	}
-	e.slots[n.slot] = n
+	e.slots[n.slot], n.rxmt.opened = n, e.now
 }
 
 func (n *neighbor) closeRetransmitList() {
@@ -67,6 +68,7 @@ func (n *neighbor) owe(entry *lsdb.Entry, due time.Duration) {
 		return
 	}
 	entry.Owed.Add(n.slot)
+	n.rxmt.count++
 	n.rxmt.queue = append(n.rxmt.queue, owed{entry, due})
 	if !n.rxmt.timer.Running() {
 		n.iface.e.timers.Set(&n.rxmt.timer, due)
@@ -81,23 +83,20 @@ func (n *neighbor) acknowledged(entry *lsdb.Entry) bool {
 	if entry.Flushed() {
 		n.iface.e.ageing.sweepSoon()
 	}
+	r := &n.rxmt
+	if r.count--; r.count == 0 { // an empty list has no timer
+		clear(r.queue)
+		r.queue, r.credit, r.stalled = r.queue[:0], 0, false
+		n.iface.e.timers.Stop(&r.timer)
+	}
 	return true
 }
 
-// trimRetransmitList drops acknowledged LSAs from the head, so that an empty list has no timer.
-func (n *neighbor) trimRetransmitList() {
-	r := &n.rxmt
-	done := 0
-	for done < len(r.queue) && !n.owes(r.queue[done].entry) {
-		done++
+// forgive takes an instance off all retransmission lists.
+func (e *Engine) forgive(entry *lsdb.Entry) {
+	for slot := range entry.Owed.All {
+		e.slots[slot].acknowledged(entry)
 	}
-	clear(r.queue[:done])
-	if done < len(r.queue) {
-		r.queue = r.queue[done:]
-		return
-	}
-	r.queue, r.credit, r.stalled = r.queue[:0], 0, false
-	n.iface.e.timers.Stop(&r.timer)
 }
 
 // ackArrived lets a stalled list go on.
@@ -111,9 +110,6 @@ func (n *neighbor) ackArrived() {
 // retransmit is §13.6.
 func (n *neighbor) retransmit() {
 	i, e, r := n.iface, n.iface.e, &n.rxmt
-	if n.trimRetransmitList(); len(r.queue) == 0 {
-		return
-	}
 	if wait := i.updates.settled; wait > e.now && !e.stop.begun {
 		e.timers.Set(&r.timer, wait)
 		return
@@ -124,29 +120,37 @@ func (n *neighbor) retransmit() {
 	}
 	horizon, again := e.now+retransmitSlack, e.now+max(i.retransmitInterval(), 2*retransmitSlack)
 	r.credit = max(r.credit, 1)
-	for len(r.queue) > 0 && r.queue[0].due <= horizon {
-		entry := r.queue[0].entry
-		if n.owes(entry) && !u.fits(entry) {
+	done := 0
+	for ; ; done++ { // it ends at the latest on an LSA that it has put back
+		o := r.queue[done]
+		if !n.owes(o.entry) {
+			continue
+		}
+		if o.due > horizon {
+			r.credit, r.stalled = 0, false
+			e.timers.Set(&r.timer, o.due)
+			break
+		}
+		if !u.fits(o.entry) {
 			u.send()
 			if r.credit--; r.credit == 0 || !i.updates.mayPace(e.now) {
 				n.stall(again)
-				return
+				break
 			}
 		}
-		r.queue[0] = owed{}
-		r.queue = r.queue[1:]
-		if n.owes(entry) {
-			r.queue = append(r.queue, owed{entry, again})
-			if u.to != nil || !entry.WasSent || e.now-entry.Sent > i.cfg.Retransmit/2 {
-				u.add(entry)
-				e.counters.Retransmissions++
-			}
+		r.queue = append(r.queue, owed{o.entry, again})
+		// A multicast for another neighbor serves this one too.
+		if u.to != nil || !o.entry.WasSent || e.now-o.entry.Sent > i.cfg.Retransmit/2 {
+			u.add(o.entry)
+			e.counters.Retransmissions++
 		}
 	}
 	u.send()
-	r.credit, r.stalled = 0, false
-	if n.trimRetransmitList(); len(r.queue) > 0 {
-		e.timers.Set(&r.timer, r.queue[0].due)
+	if 4*done >= len(r.queue) {
+		r.queue = slices.Delete(r.queue, 0, done) // cheap enough, and keeps the memory
+	} else {
+		clear(r.queue[:done])
+		r.queue = r.queue[done:]
 	}
 }
 

@@ -16,6 +16,9 @@ type scope struct {
 	iface *iface // for a link
 	db    lsdb.DB
 	own   map[packet.Key]*origin
+
+	unheld      map[packet.Key]*lsdb.Ahead
+	unheldSwept time.Duration
 }
 
 // reaches reports whether an interface is eligible for the scope's LSAs (§13.3).
@@ -109,7 +112,10 @@ func (s *scope) install(entry *lsdb.Entry, from *neighbor) (floodedBack bool) {
 	old := s.db.Put(entry)
 	if old == nil {
 		e.counters.LSAs++
+	} else {
+		e.forgive(old) // §13 step 5c
 	}
+	s.inheritAcks(old, entry)
 	e.ageing.track(s, entry)
 	if entry.Changed = entry.Differs(old); entry.Changed {
 		s.contentsChanged(old, entry, from)
@@ -178,6 +184,7 @@ func (s *scope) discardIf(match func(*lsdb.Entry) bool) {
 		if match(entry) {
 			s.learn(usable(entry), nil)
 			s.db.Delete(entry.Key)
+			s.e.forgive(entry)
 			entry.Replaced = true
 			s.e.counters.LSAs--
 		}

@@ -20,7 +20,7 @@ type topology struct {
 	// asbrSummaries holds what the area's type-4 LSAs say.
 	asbrSummaries map[packet.Key]packet.ASBRSummaryLSA
 
-	edges   []spf.Edge        // scratch
+	links   []spf.Link        // scratch
 	routers []packet.RouterID // scratch
 	firstHops
 }
@@ -76,13 +76,16 @@ func (i *iface) transitNetwork() (spf.Key, bool) {
 
 func (a *area) hold(key spf.Key) spf.Index {
 	t := &a.topology
-	v, known := t.graph.Hold(key)
-	if int(v) == len(t.nodes) {
-		t.nodes = append(t.nodes, node{})
-	} else if !known {
-		t.nodes[v] = node{}
-	}
+	v := t.graph.Hold(key)
+	t.growNodes()
 	return v
+}
+
+// growNodes follows the graph. A reused node needs no clearing, since the next SPF run comes before its first use.
+func (t *topology) growNodes() {
+	for len(t.nodes) < len(t.graph.Vertices) {
+		t.nodes = append(t.nodes, node{})
+	}
 }
 
 // router returns the node of a router that the last SPF run reached, or nil.
@@ -145,17 +148,19 @@ func (a *area) rebuildVertex(v spf.Index) bool {
 	var flags packet.RouterFlags
 	var options packet.Options
 	live, leaf := len(lsas) > 0, false
-	t.edges = t.edges[:0]
+	t.links = t.links[:0]
 	if t.graph.Vertices[v].Key.Network {
 		a.readNetwork(lsas)
 	} else if flags, options = a.readRouter(lsas); !e.v2() {
 		// RFC 5340 §4.8.1 with erratum 2078, and RFC 5838 §2.2.
 		live, leaf = live && (e.ipv4 || options&packet.OptV6 != 0), options&packet.OptR == 0
 	}
+	relinked := t.graph.SetLinks(v, t.links)
+	t.growNodes()
 	vertex, n := &t.graph.Vertices[v], &t.nodes[v]
 	changed := vertex.Live != live || vertex.Leaf != leaf || n.flags != flags || n.options != options
 	vertex.Live, vertex.Leaf, n.flags, n.options = live, leaf, flags, options
-	return t.graph.SetEdges(v, t.edges) || changed
+	return changed || relinked
 }
 
 // readNetwork joins the lists of all network-LSAs with one ID: the link-back test weeds out a stale one's.
@@ -166,7 +171,7 @@ func (a *area) readNetwork(lsas []*lsdb.Entry) {
 			continue
 		}
 		for _, id := range body.Routers {
-			t.edges = append(t.edges, spf.Edge{To: a.hold(routerVertex(id))})
+			t.links = append(t.links, spf.Link{To: routerVertex(id)})
 		}
 	}
 }
@@ -191,7 +196,7 @@ func (a *area) readRouter(lsas []*lsdb.Entry) (flags packet.RouterFlags, options
 			case l.Type != packet.LinkPointToPoint && (l.Type != packet.LinkVirtual || a.id != packet.Backbone):
 				continue
 			}
-			t.edges = append(t.edges, spf.Edge{To: a.hold(to), Data: l.Data, Cost: l.Metric, Flags: l.Flags})
+			t.links = append(t.links, spf.Link{To: to, Data: l.Data, Cost: l.Metric, Flags: l.Flags})
 		}
 	}
 	return flags, options

@@ -25,7 +25,6 @@ func (n *neighbor) receiveUpdate(lsas []packet.LSA, unicast bool) {
 		}
 	}
 	n.sendDirectAcks()
-	n.trimRetransmitList()
 }
 
 // receiveLSA returns false if the rest of the packet must be dropped.
@@ -53,7 +52,7 @@ func (n *neighbor) receiveLSA(lsa packet.LSA, unicast bool) bool {
 	case held == nil && h.Age == packet.MaxAge && e.exchanging == 0 && i.hooks.Flooding.KeepFlushes == 0: // step 4
 		r.Arrival = overlay.Unwanted
 	case order > 0 && !requested && s.tooSoon(held):
-		n.rememberAck(h)
+		n.rememberAck(s, held, h)
 		return true
 	case order > 0: // step 5
 		if r.LSA = slices.Clone(lsa); !n.receiveNewer(s, held, r) {

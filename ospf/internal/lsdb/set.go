@@ -1,5 +1,7 @@
 package lsdb
 
+import "math/bits"
+
 // Set is a set of small numbers. Those below 64 need no allocation.
 type Set struct {
 	low  uint64
@@ -41,6 +43,17 @@ func (s *Set) Remove(n int) bool {
 	}
 	*s.word(n) &^= 1 << (n % 64)
 	return true
+}
+
+// All visits the numbers in rising order. The visitor may remove the one that it is given.
+func (s *Set) All(visit func(int) bool) {
+	for base := 0; s.word(base) != nil; base += 64 {
+		for w := *s.word(base); w != 0; w &= w - 1 {
+			if !visit(base + bits.TrailingZeros64(w)) {
+				return
+			}
+		}
+	}
 }
 
 // Empty reports whether the set holds nothing.

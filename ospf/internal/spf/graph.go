@@ -49,15 +49,17 @@ type Vertex struct {
 	done, maskAll bool
 	Key           Key
 	holds         int32
-	added         int32 // one more than the index of its first added edge
+	added         int32  // one more than the index of its first added edge
+	links         []Link // beside Edges
 }
 
 // Graph is an area's topology. The zero value is empty.
 type Graph struct {
 	Vertices []Vertex
 
-	routers, networks map[uint64]Index
-	free              []Index
+	routers, networks   map[uint64]Index
+	free                []Index
+	newEdges, goneEdges []Edge // scratch
 	run
 }
 
@@ -75,8 +77,9 @@ func (g *Graph) Find(k Key) (Index, bool) {
 }
 
 // Hold finds or makes a vertex, and keeps it until [Graph.Release]. It may move Vertices.
-func (g *Graph) Hold(k Key) (i Index, known bool) {
-	if i, known = g.Find(k); !known {
+func (g *Graph) Hold(k Key) Index {
+	i, ok := g.Find(k)
+	if !ok {
 		if g.routers == nil {
 			g.routers, g.networks = map[uint64]Index{}, map[uint64]Index{}
 		}
@@ -89,7 +92,7 @@ func (g *Graph) Hold(k Key) (i Index, known bool) {
 		g.table(k)[k.packed()] = i
 	}
 	g.Vertices[i].holds++
-	return i, known
+	return i
 }
 
 // Release undoes one Hold.
@@ -102,24 +105,47 @@ func (g *Graph) Release(i Index) {
 	}
 }
 
-// SetEdges copies in a vertex's edges, and takes over a Hold of each one's far end.
-// It reports whether they differ from those before.
-func (g *Graph) SetEdges(i Index, edges []Edge) bool {
+// Link is an edge as an LSA gives it.
+type Link struct {
+	To    Key
+	Data  packet.ID
+	Cost  uint16
+	Flags uint8
+}
+
+// matchWindow is how far SetLinks looks ahead for a link that a vertex already has.
+const matchWindow = 8
+
+// SetLinks replaces a vertex's edges, and reports whether they differ. Most links outlast an LSA's
+// instance, and those cost no lookup. It may move Vertices.
+func (g *Graph) SetLinks(i Index, links []Link) bool {
+	was, old := g.Vertices[i].links, g.Vertices[i].Edges
+	if slices.Equal(was, links) {
+		return false
+	}
+	edges, gone := g.newEdges[:0], g.goneEdges[:0]
+	for _, l := range links {
+		e := Edge{Data: l.Data, Cost: l.Cost, Flags: l.Flags}
+		if n := slices.IndexFunc(was[:min(len(was), matchWindow)], func(w Link) bool { return w.To == l.To }); n >= 0 {
+			e.To, e.back = old[n].To, old[n].back
+			gone, was, old = append(gone, old[:n]...), was[n+1:], old[n+1:]
+		} else {
+			e.To = g.Hold(l.To)
+			e.back = g.markBack(e.To, i, true)
+		}
+		edges = append(edges, e)
+	}
+	gone = append(gone, old...)
 	v := &g.Vertices[i]
-	changed := !slices.EqualFunc(v.Edges, edges, func(a, b Edge) bool { a.back = b.back; return a == b })
-	for _, e := range v.Edges {
-		if changed && e.back {
+	v.links, v.Edges = append(v.links[:0], links...), append(v.Edges[:0], edges...)
+	for _, e := range gone {
+		if e.back && !g.Linked(i, e.To) {
 			g.markBack(e.To, i, false)
 		}
 		g.Release(e.To)
 	}
-	if changed {
-		v.Edges = append(v.Edges[:0], edges...)
-		for n, e := range edges {
-			v.Edges[n].back = g.markBack(e.To, i, true)
-		}
-	}
-	return changed
+	g.newEdges, g.goneEdges = edges, gone
+	return true
 }
 
 // markBack notes whether the edges from one vertex to another have a link back, and reports if there are any.
