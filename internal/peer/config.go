@@ -103,6 +103,7 @@ type Area struct {
 	ID              AreaID
 	Type            AreaType
 	NoSummary       bool
+	NSSADefault     bool   // has BIRD give an NSSA with summaries a default route, as gospf always does
 	DefaultCost     uint32 // 0 means 1
 	AlwaysTranslate bool
 	Ranges          []Range

@@ -148,6 +148,7 @@ func (w *writer) areaSettings(a peer.Area) {
 	if a.Type != "" {
 		w.Line("    %s; summary %s; default cost %d;", a.Type, map[bool]string{false: "yes", true: "no"}[a.NoSummary], cmp.Or(a.DefaultCost, 1))
 	}
+	w.If(a.NSSADefault, "    default nssa yes;")
 	w.If(a.AlwaysTranslate, "    translator yes;")
 	for _, r := range a.Ranges {
 		w.Line("    networks { %v%s; };", r.Prefix, map[bool]string{true: " hidden"}[r.Hide])
