@@ -29,10 +29,28 @@ type Client struct {
 
 // NewClient returns a client for the daemon with this control socket.
 func NewClient(socket string) *Client {
-	dial := func(ctx context.Context, _, _ string) (net.Conn, error) {
-		return new(net.Dialer).DialContext(ctx, "unix", socket)
+	c := &Client{socket: socket}
+	c.http.Transport = &http.Transport{DialContext: c.dial, DisableKeepAlives: true, ResponseHeaderTimeout: answerTimeout}
+	return c
+}
+
+func (c *Client) dial(ctx context.Context, _, _ string) (net.Conn, error) {
+	return new(net.Dialer).DialContext(ctx, "unix", c.socket)
+}
+
+func (c *Client) unreachable(err error) error {
+	if errors.Is(err, fs.ErrPermission) {
+		return fmt.Errorf("%s is closed to other users: run this as the daemon's user, or as root", c.socket)
 	}
-	return &Client{socket, http.Client{Transport: &http.Transport{DialContext: dial, DisableKeepAlives: true, ResponseHeaderTimeout: answerTimeout}}}
+	return fmt.Errorf("no answer from gospfd at %s (%w): start it, or name its socket with --socket", c.socket, cause(err))
+}
+
+// cause leaves out the layers of HTTP and of the socket.
+func cause(err error) error {
+	for errors.Unwrap(err) != nil {
+		err = errors.Unwrap(err)
+	}
+	return err
 }
 
 func (c *Client) open(ctx context.Context, method, path string, body io.Reader) (io.ReadCloser, error) {
@@ -41,12 +59,15 @@ func (c *Client) open(ctx context.Context, method, path string, body io.Reader) 
 		return nil, err
 	}
 	resp, err := c.http.Do(req)
-	switch {
-	case errors.Is(err, fs.ErrPermission):
-		return nil, fmt.Errorf("%s is closed to other users: run this as the daemon's user, or as root", c.socket)
-	case err != nil:
-		return nil, fmt.Errorf("no answer from gospfd (%w): start it, or name its socket with --socket", errors.Unwrap(err))
-	case resp.StatusCode == http.StatusOK:
+	if err != nil {
+		return nil, c.unreachable(err)
+	}
+	return accepted(resp)
+}
+
+// accepted returns the body of a response, or the error in it.
+func accepted(resp *http.Response) (io.ReadCloser, error) {
+	if resp.StatusCode == http.StatusOK {
 		return resp.Body, nil
 	}
 	defer resp.Body.Close()

@@ -1,6 +1,7 @@
 package control_test
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"net"
@@ -106,5 +107,23 @@ func TestRefusalsCarryTheirReason(t *testing.T) {
 		if err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
+	}
+}
+
+func TestSessionFailsIfTheDaemonDiesBeforeAnswering(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "s")
+	l, err := control.Listen(t.Context(), path)
+	must(t, err)
+	defer l.Close()
+	go func() {
+		if conn, err := l.Accept(); err == nil {
+			_, _ = conn.Read(make([]byte, 1000))
+			conn.Close()
+		}
+	}()
+	ctx, stop := context.WithTimeout(t.Context(), netnstest.Patience)
+	defer stop()
+	if _, err := control.NewClient(path).OpenSession(ctx); err == nil || ctx.Err() != nil {
+		t.Errorf("got %v", err)
 	}
 }

@@ -9,10 +9,13 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"net"
 	"net/http"
+	"net/http/httputil"
 	"net/netip"
 	"slices"
 	"sync"
+	"time"
 
 	"github.com/gospf/gospf/ospf"
 	"github.com/gospf/gospf/router"
@@ -141,18 +144,20 @@ var errSessionEnded = errors.New("the connection to gospfd has ended")
 
 // OpenSession starts a session, which lasts until ctx ends, it is closed or the daemon stops.
 func (c *Client) OpenSession(ctx context.Context) (*Session, error) {
+	conn, err := c.dial(ctx, "", "")
+	if err != nil {
+		return nil, c.unreachable(err)
+	}
 	ctx, cancel := context.WithCancel(ctx)
-	from, to := io.Pipe()
-	context.AfterFunc(ctx, func() { _ = to.CloseWithError(errSessionEnded) })
-	body, err := c.open(ctx, http.MethodPost, "announcements", from)
+	context.AfterFunc(ctx, func() { _ = conn.Close() })
+	body, err := c.beginSession(conn)
 	if err != nil {
 		cancel()
 		return nil, err
 	}
-	s := &Session{out: json.NewEncoder(to), replies: make(chan reply), cancel: cancel, done: make(chan struct{})}
+	s := &Session{out: json.NewEncoder(httputil.NewChunkedWriter(conn)), replies: make(chan reply), cancel: cancel, done: make(chan struct{})}
 	go func() {
 		defer close(s.done)
-		defer body.Close()
 		defer cancel()
 		for in := json.NewDecoder(body); ; {
 			var r reply
@@ -166,6 +171,20 @@ func (c *Client) OpenSession(ctx context.Context) (*Session, error) {
 		}
 	}()
 	return s, nil
+}
+
+// beginSession does without [http.Client], which waits for the end of a request's body even when the server has gone.
+func (c *Client) beginSession(conn net.Conn) (io.Reader, error) {
+	defer time.AfterFunc(answerTimeout, func() { _ = conn.Close() }).Stop()
+	_, err := io.WriteString(conn, "POST /v1/announcements HTTP/1.1\r\nHost: gospfd\r\nTransfer-Encoding: chunked\r\n\r\n")
+	if err != nil {
+		return nil, c.unreachable(err)
+	}
+	resp, err := http.ReadResponse(bufio.NewReader(conn), nil) //nolint:bodyclose // closing conn ends it
+	if err != nil {
+		return nil, c.unreachable(err)
+	}
+	return accepted(resp)
 }
 
 // Announce is like [router.Router.Announce].

@@ -10,6 +10,7 @@ import (
 	"net/http"
 	"os"
 	"os/signal"
+	"runtime/debug"
 	"strings"
 	"sync"
 	"syscall"
@@ -28,6 +29,9 @@ import (
 // logBurst is how often a message is logged in a second, before only one in that many is.
 const logBurst = 100
 
+// gcPercent keeps the heap near what is live. The packet path makes no garbage, so collections stay rare.
+const gcPercent = 50
+
 type daemon struct {
 	flags  flags
 	log    *zap.Logger
@@ -44,6 +48,10 @@ func run(ctx context.Context, f flags, stderr io.Writer) error {
 	signal.Notify(hangups, syscall.SIGHUP)
 	defer signal.Stop(hangups)
 	signal.Ignore(syscall.SIGPIPE) // routing goes on when the log's reader has gone
+
+	if os.Getenv("GOGC") == "" {
+		debug.SetGCPercent(gcPercent)
+	}
 
 	cfg, err := f.load()
 	if err != nil {
