@@ -23,6 +23,7 @@ import (
 	"github.com/gospf/gospf/internal/control"
 	"github.com/gospf/gospf/internal/linux"
 	"github.com/gospf/gospf/internal/version"
+	"github.com/gospf/gospf/interop/zebra"
 	"github.com/gospf/gospf/router"
 )
 
@@ -86,6 +87,10 @@ func run(ctx context.Context, f flags, stderr io.Writer) error {
 
 func (d *daemon) start(ctx context.Context) (*router.Router, error) {
 	opts := router.Options{Config: d.cfg, Logger: d.log, StateDir: d.flags.stateDir}
+	if d.cfg.FIB == config.FIBZebra {
+		where := zebra.Config{Socket: d.cfg.Zebra.Socket, Logger: d.log}
+		opts.FIB, opts.Routes = zebra.NewFIB(where), zebra.NewSource(where)
+	}
 	return router.Start(ctx, opts)
 }
 
