@@ -1,0 +1,5 @@
+package main
+
+import "github.com/gospf/gospf/internal/gobgpcmd"
+
+func init() { root.AddCommand(gobgpcmd.Command()) }
