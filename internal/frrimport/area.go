@@ -13,6 +13,7 @@ type area struct {
 	kind            string // "stub", "nssa", or "" for a normal area
 	noSummary       bool
 	alwaysTranslate bool
+	nssaLine        *line
 	defaultCost     int64
 	auth            auth
 	ranges          ordered[netip.Prefix, addressRange]
@@ -70,7 +71,7 @@ func (r *router) setNSSA(ar *area, a args) error {
 	if err != nil {
 		return err
 	}
-	ar.kind = "nssa"
+	ar.kind, ar.nssaLine = "nssa", r.line
 	ar.noSummary = ar.noSummary || o["no-summary"] != nil
 	ar.alwaysTranslate = ar.alwaysTranslate || o["translate-always"] != nil
 	if o["metric"] != nil {
@@ -123,8 +124,12 @@ func (r *router) addVirtualLink(ar *area, a args) error {
 	return nil
 }
 
-func (r *router) writeArea(w *writer, p *process, id packet.AreaID) {
+func (r *router) writeArea(w *writer, p *process, id packet.AreaID, border bool) {
 	a := p.areas.at(id)
+	if border && a.kind == "nssa" && a.nssaLine != nil && !a.noSummary {
+		r.warn(a.nssaLine, "gospf gives the NSSA a type-7 default route, and FRR a summary or none: "+
+			"change the area's border routers together, or use no-summary on all")
+	}
 	var t table
 	t.text("type", a.kind)
 	t.flag("summary", !a.noSummary, true)

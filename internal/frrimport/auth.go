@@ -19,7 +19,7 @@ type auth struct {
 	password string
 	keys     []key // message-digest keys, of which the last is sent, or the trailer's one
 	chain    string
-	keyLines []*line
+	keyLines map[*line]string // the kind that each is for
 }
 
 type key struct {
@@ -38,11 +38,22 @@ type chain struct {
 
 func (a *auth) setType(kind string, l *line) { a.kind, a.line = cmp.Or(kind, "simple"), l }
 
+func (a *auth) noteKey(l *line, kind string) {
+	if a.keyLines == nil {
+		a.keyLines = map[*line]string{}
+	}
+	a.keyLines[l] = kind
+}
+
 var v2AuthCommands = []paramCommand{
-	{"authentication-key WORD", func(p *params, a args, l *line) { p.auth.password, p.auth.keyLines = a[0], append(p.auth.keyLines, l) }},
+	{"authentication-key WORD", func(p *params, a args, l *line) {
+		p.auth.password = a[0]
+		p.auth.noteKey(l, "simple")
+	}},
 	{"message-digest-key 1..255 md5 WORD", func(p *params, a args, l *line) {
 		p.auth.keys = slices.DeleteFunc(p.auth.keys, func(k key) bool { return k.id == a.number(0) })
-		p.auth.keys, p.auth.keyLines = append(p.auth.keys, key{id: a.number(0), algorithm: "md5", secret: a[1]}), append(p.auth.keyLines, l)
+		p.auth.keys = append(p.auth.keys, key{id: a.number(0), algorithm: "md5", secret: a[1]})
+		p.auth.noteKey(l, "message-digest")
 	}},
 	{"authentication null|message-digest?", func(p *params, a args, l *line) { p.auth.setType(a[0], l) }},
 }
@@ -119,12 +130,12 @@ func (r *router) authentication(t *table, p *process, area packet.AreaID, a auth
 	if inArea := p.areas.values[area]; a.kind == "" && inArea != nil && p.version == packet.V2 {
 		a.kind, a.line = inArea.auth.kind, inArea.auth.line
 	}
+	for l, kind := range a.keyLines {
+		r.keyUsed[l] = r.keyUsed[l] || kind == a.kind
+	}
 	keys, chainName := slices.Clone(a.keys), owner
 	switch a.kind {
 	case "", "null":
-		for _, l := range a.keyLines {
-			r.skip(l, "it has no effect, because no line turns authentication on")
-		}
 		return nil, nil
 	case "simple":
 		keys = []key{{id: 1, algorithm: "simple", secret: a.password}}

@@ -38,7 +38,7 @@ func (r *router) entryTable(p *process, e entry) (t table) {
 	if l, err := r.authentication(&t, p, *e.area, e.auth, e.name); err != nil && !passive && e.name != "lo" {
 		// Running without the key would let in routers that FRR kept out.
 		passive = true
-		if e.name == "" {
+		if e.maybe && e.auth.kind == "" {
 			r.warn(l, "interfaces of the area that have no key are imported as passive")
 		} else {
 			r.skip(l, "%v, so %s is imported as passive", err, e.name)

@@ -30,10 +30,11 @@ type router struct {
 	// While writing.
 	zebra      bool // routes go through zebra
 	hasSecrets bool
+	keyUsed    map[*line]bool
 	usedChains ordered[string, []table]
 }
 
-func newRouter() *router { return &router{remarks: map[remark]bool{}} }
+func newRouter() *router { return &router{remarks: map[remark]bool{}, keyUsed: map[*line]bool{}} }
 
 // ordered is a map that remembers the order in which its keys came.
 type ordered[K comparable, V any] struct {

@@ -15,6 +15,7 @@ type entry struct {
 	params
 	iface    *iface
 	settings []*setting
+	maybe    bool // the files do not tell whether any interface fits
 }
 
 // entries returns the interfaces of a process. One that has settings but no
@@ -38,7 +39,7 @@ func (r *router) entries(p *process) (list []entry) {
 		}
 	}
 	for _, g := range groups {
-		list = append(list, entry{match: g.prefixes, params: params{area: &g.area}, iface: new(iface)})
+		list = append(list, entry{match: g.prefixes, params: params{area: &g.area}, iface: new(iface), maybe: true})
 	}
 	return list
 }
@@ -102,7 +103,7 @@ func (e entry) inNetworks(groups []group) (list []entry) {
 		// If the files give no address that fits, the interface gets one elsewhere.
 		case e.match == nil && (taken[i] || len(taken) == 0):
 			in := e
-			in.area, in.match = &g.area, g.prefixes
+			in.area, in.match, in.maybe = &g.area, g.prefixes, len(taken) == 0 && len(groups) > 1
 			list = append(list, in)
 		}
 	}

@@ -94,10 +94,12 @@ func (r *router) writeInstance(w *writer, p *process) {
 	t.raw("default-route", r.defaultRoute(p))
 	t.list("redistribute", r.redistribute(p))
 	w.table("instance", t)
+	entries := r.entries(p)
+	border := slices.ContainsFunc(entries, func(e entry) bool { return *e.area == packet.Backbone })
 	for _, id := range p.areas.keys {
-		r.writeArea(w, p, id)
+		r.writeArea(w, p, id, border)
 	}
-	for _, e := range r.entries(p) {
+	for _, e := range entries {
 		w.table("instance.interface", r.entryTable(p, e))
 	}
 }
@@ -136,6 +138,11 @@ func (r *router) reportUnused() {
 			if !n.used {
 				r.skip(n.line, "no non-broadcast or point-to-multipoint interface reaches it")
 			}
+		}
+	}
+	for l, used := range r.keyUsed {
+		if !used {
+			r.skip(l, "its key has no effect, because no line turns this kind of authentication on")
 		}
 	}
 	if r.zebraLine != nil && !r.zebra {
