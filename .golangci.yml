@@ -23,7 +23,7 @@ linters:
           list-mode: strict
           allow: [$gostd]
         engine:
-          files: ["**/ospf/*.go", "**/ospf/internal/**", "**/ospf/overlay/*.go", "!$test"]
+          files: ["**/ospf/*.go", "**/ospf/internal/**", "**/ospf/overlay/*.go", "!**/testnet/**", "!$test"]
           list-mode: strict
           allow:
             - $gostd

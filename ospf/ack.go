@@ -35,12 +35,15 @@ func (n *neighbor) acknowledge(r *overlay.Receipt) {
 		i.acks.direct = append(i.acks.direct, r.LSAHeader)
 	case overlay.GatherAck:
 		i.gatherAck(r.LSAHeader)
-	case overlay.GatherEverywhere:
+	case overlay.GatherEverywhere, overlay.PromptAck:
 		everywhere := r.Type.Scope(i.e.version) != packet.ScopeLink
 		for _, j := range i.area.ifaces {
 			if j == i || everywhere && j.hooks.Ack != nil {
 				j.gatherAck(r.LSAHeader)
 			}
+		}
+		if how == overlay.PromptAck && len(i.acks.gathered) > 0 {
+			i.e.soon(&i.acks.timer)
 		}
 	}
 }

@@ -32,6 +32,10 @@ type Config struct {
 	NoTransit bool
 	// RFC1583 turns off the preferences among external paths of RFC 2328 §16.4.1.
 	RFC1583 bool
+	// LABit marks our host addresses in OSPFv3 as RFC 5340 §4.4.3.9 says. It is off by default because
+	// an FRR 8 border router copies the bit into its summaries, which FRR routers then ignore. The
+	// address of a virtual link always has it.
+	LABit bool
 	// NoRestartHelper refuses to help neighbors through a graceful restart (RFC 3623, 5187).
 	NoRestartHelper bool
 	// MaxPaths bounds the next hops of a route. The default is 64.

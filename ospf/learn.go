@@ -87,14 +87,15 @@ func (s *scope) eachOffer(entry *lsdb.Entry, visit func(netip.Prefix, offer, spf
 			emit(maskedPrefix(entry.ID, body.Mask), 0, 0)
 		}
 	case packet.KindIntraAreaPrefix:
-		body, ok := &e.scratch.prefixes, false
+		body := &e.scratch.prefixes
 		if body.IPv4 = e.ipv4; body.Decode(e.version, entry.LSA) != nil || body.Ref.Adv != entry.Adv {
 			return
 		}
-		if via, ok = e.vertexOf(body.Ref); !ok {
+		ref, ok := e.vertexOf(body.Ref)
+		if !ok {
 			return
 		}
-		o.kind = offerStub
+		o.kind, via = offerStub, ref
 		for _, p := range body.Prefixes {
 			emit(p.Prefix, p.Options, uint32(p.Metric))
 		}

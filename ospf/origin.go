@@ -28,6 +28,7 @@ type origin struct {
 	body    []byte // nil if unwanted
 	key     packet.Key
 	options packet.Options
+	seq     packet.SeqNum // of the newest instance seen, even if that has been flushed since
 	last    time.Duration // of its last origination
 
 	issued   bool // last is set
@@ -60,7 +61,7 @@ func (s *scope) origin(key packet.Key) *origin {
 		if s.own == nil {
 			s.own = map[packet.Key]*origin{}
 		}
-		o = &origin{scope: s, key: key}
+		o = &origin{scope: s, key: key, seq: packet.InitialSeq - 1}
 		s.own[key] = o
 	}
 	return o
@@ -113,11 +114,11 @@ func (o *origin) settle() {
 		o.retryAt(o.readyAt())
 	default:
 		h := packet.LSAHeader{Options: o.options, Key: o.key, Seq: packet.InitialSeq}
-		if held != nil {
-			h.Seq = held.Seq + 1
+		if o.seq != packet.MaxSeq {
+			h.Seq = o.seq + 1
 		}
 		lsa := packet.NewLSA(e.version, h, o.body)
-		o.body, o.last, o.issued, o.demanded = lsa.Body(), e.now, true, false
+		o.body, o.seq, o.last, o.issued, o.demanded = lsa.Body(), h.Seq, e.now, true, false
 		e.counters.Originated++
 		s.install(&lsdb.Entry{LSA: lsa, LSAHeader: lsa.Header(e.version)}, nil)
 	}
@@ -184,7 +185,9 @@ func (s *scope) reclaim(entry *lsdb.Entry) {
 	if a := s.area; a != nil && entry.Key == a.routerKey() {
 		a.noteRival()
 	}
-	s.origin(entry.Key).demand()
+	o := s.origin(entry.Key)
+	o.seq = entry.Seq
+	o.demand()
 }
 
 func (a *area) noteRival() {

@@ -101,9 +101,14 @@ func (a *area) setLocal(local []localPrefix) {
 func (a *area) originateOwnPrefixes() {
 	e := a.e
 	all := slices.AppendSeq(e.scratch.ownPrefixes[:0], a.stubPrefixes)
+	for n := 0; !e.cfg.LABit && n < len(all); n++ {
+		all[n].Options &^= packet.PrefixLA
+	}
 	if addr := a.virtualSource(); addr.IsValid() {
 		host := packet.Prefix{Prefix: hostPrefix(addr), Options: packet.PrefixLA}
-		if !slices.ContainsFunc(all, func(p packet.Prefix) bool { return p.Prefix == host.Prefix && p.Options == host.Options }) {
+		if n := slices.IndexFunc(all, func(p packet.Prefix) bool { return p.Prefix == host.Prefix }); n >= 0 {
+			all[n].Options = host.Options
+		} else {
 			all = append(all, host)
 		}
 	}

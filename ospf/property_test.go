@@ -135,7 +135,7 @@ func TestOneSeedGivesTheSamePackets(t *testing.T) {
 			n.Loss = 0.1
 			sum := fnv.New64()
 			n.Tap = func(_ *testnet.Router, d ospf.Datagram, _ *packet.Packet) bool {
-				fmt.Fprint(sum, n.Now, d.Dst, d.Payload)
+				fmt.Fprintf(sum, "%d %s %x", n.Now, d.Dst, d.Payload)
 				return true
 			}
 			for range 10 {

@@ -86,7 +86,7 @@ func (i *iface) associate(p *packet.Packet, d Datagram) *iface {
 	case p.InstanceID != e.cfg.InstanceID: // OSPFv2 has one too (RFC 6549)
 	case p.RouterID == 0:
 		i.reject(CauseMalformed, 0, d.Src, "its router ID is 0.0.0.0")
-	case p.RouterID == e.id && e.ownAddrs[d.Src]: // our own, heard on another interface
+	case d.Src == i.addr(), p.RouterID == e.id && e.ownAddrs[d.Src]: // our own, looped back or heard on another interface
 	case p.Area != i.area.id:
 		if v := i.area.virtualLinkTo(p.RouterID); v != nil && p.Area == packet.Backbone && !d.Dst.IsMulticast() {
 			if v.speaks() {

@@ -56,7 +56,7 @@ func (i *iface) retransmitInterval() time.Duration {
 	if i.e.stop.begun {
 		return min(i.cfg.Retransmit, shutdownRetransmit)
 	}
-	return i.cfg.Retransmit
+	return i.cfg.Retransmit + i.e.jitter(i.hooks.Flooding.RetransmitJitter)
 }
 
 func (n *neighbor) owes(entry *lsdb.Entry) bool {

@@ -363,3 +363,15 @@ func TestMoreThan64EqualPaths(t *testing.T) {
 	}
 	s.Until(0, s.Converged)
 }
+
+func TestHostAddressesHaveTheLABitOnlyOnRequest(t *testing.T) {
+	s := newScene(t, testnet.V3, 1)
+	for _, want := range []packet.PrefixOptions{0, packet.PrefixLA} {
+		s.r[0].Config.LABit = want != 0
+		s.Run(settle)
+		var body packet.IntraAreaPrefixLSA
+		if err := body.Decode(s.Version, s.lsas(s.r[0], packet.KindIntraAreaPrefix)[0].LSA); err != nil || body.Prefixes[0].Options != want {
+			t.Errorf("prefixes %+v, error %v, want options %v", body.Prefixes, err, want)
+		}
+	}
+}

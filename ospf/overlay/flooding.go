@@ -18,6 +18,8 @@ type FloodRules struct {
 	// Jitter is the longest random wait before an update is multicast (RFC 5148). LSAs that
 	// become ready during the wait share its packet.
 	Jitter time.Duration
+	// RetransmitJitter is the longest random time by which a retransmission is put off (RFC 5148).
+	RetransmitJitter time.Duration
 	// MulticastRetransmit sends a retransmission once to all neighbors, not to each in turn.
 	MulticastRetransmit bool
 	// KeepFlushes holds a flushed LSA in the database for at least this long, for an overlay that
@@ -89,6 +91,7 @@ const (
 	DirectAck            // to the sender, at once
 	GatherAck            // on this interface, within AckDelay
 	GatherEverywhere     // the same, on each interface of the area that has an Acker
+	PromptAck            // GatherEverywhere, but this interface sends what it has gathered at once
 )
 
 // Acker decides how to acknowledge, in place of RFC 2328 §13.5.
