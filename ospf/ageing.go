@@ -94,7 +94,8 @@ func (a *ageing) removeFlushed() {
 		if e.exchanging > 0 || !f.entry.Owed.Empty() {
 			return false
 		}
-		if until := f.entry.Installed + f.scope.keepFlushes(); until > e.now {
+		// A sequence number that wraps cannot wait (§12.1.6).
+		if until := f.entry.Installed + f.scope.keepFlushes(); until > e.now && f.entry.Seq != packet.MaxSeq {
 			e.timers.SetBy(&a.sweep, max(until, e.now+sweepGap))
 			return false
 		}

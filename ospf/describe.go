@@ -111,7 +111,7 @@ func (a *area) buildRouterLSA(r *packet.RouterLSA) {
 			r.Links = i.appendLinks(r.Links)
 		}
 	}
-	if e.cfg.StubRouter || e.cfg.NoTransit { // RFC 6987 §2
+	if e.stubRouter() { // RFC 6987 §2
 		for n := range r.Links {
 			r.Links[n].Metric = math.MaxUint16
 		}
@@ -130,6 +130,8 @@ func (a *area) buildRouterLSA(r *packet.RouterLSA) {
 		r.Links = r.Links[:maxLinks]
 	}
 }
+
+func (e *Engine) stubRouter() bool { return e.cfg.StubRouter || e.cfg.NoTransit }
 
 func (a *area) routerFlags() (flags packet.RouterFlags) {
 	e := a.e

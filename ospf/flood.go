@@ -70,6 +70,7 @@ func (i *iface) flood(s *scope, entry *lsdb.Entry, from *neighbor) bool {
 		switch {
 		case n.state < overlay.Exchange:
 		case n.holdsAsNew(entry), n == from, !passed:
+		case i.pair && from != nil && n.id == from.id: // the sender again, over a parallel link
 		case n.expectAck(entry, from):
 			needed = true
 		}

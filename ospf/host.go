@@ -194,7 +194,7 @@ func (i *iface) Settings() overlay.Settings {
 		Cost: i.cfg.Cost, Priority: i.cfg.Priority, Hello: i.cfg.Hello, Dead: i.cfg.Dead, Retransmit: i.cfg.Retransmit,
 		HelloRoom: i.room(packet.TypeHello) - i.llsOverhead(), Overlaid: i.cfg.Overlay != nil, IPv4: i.e.ipv4,
 		HelloSet: i.cfg.given.Hello != 0, DeadSet: i.cfg.given.Dead != 0, Addr: i.addr(), HardwareAddr: i.cfg.HardwareAddr,
-		StubRouter: i.e.cfg.StubRouter || i.e.cfg.NoTransit,
+		StubRouter: i.e.stubRouter(),
 	}
 }
 

@@ -2,6 +2,7 @@ package ospf
 
 import (
 	"cmp"
+	"math"
 	"math/bits"
 	"net/netip"
 	"slices"
@@ -40,6 +41,11 @@ func (a *area) collectFirstHops() {
 	}
 	if a.hooks.Graph != nil {
 		a.hooks.Graph.EditGraph(graphEdit{a})
+	}
+	if a.e.stubRouter() { // §16.1 takes the costs that our router-LSA gives
+		for n := range t.first {
+			t.first[n].Cost = math.MaxUint16
+		}
 	}
 	if len(t.sets) > maxCachedSets || !slices.Equal(t.hops, t.lastHops) {
 		clear(t.sets)

@@ -299,6 +299,7 @@ func TestRFC6987_AStubRouterCarriesTransitOnlyAsALastResort(t *testing.T) {
 		s.Run(settle)
 		s.wantRoute(s.r[0], s.r[2].Prefix(), "intra-area 20 via 4")
 		s.wantRoute(s.r[0], s.r[1].Prefix(), "intra-area 10 via 2")
+		s.wantRoute(s.r[1], s.r[0].Prefix(), "intra-area 65535 via 1")
 		links[2].SetDown(true)
 		s.Run(settle)
 		s.wantRoute(s.r[0], s.r[2].Prefix(), "intra-area 65545 via 2")
