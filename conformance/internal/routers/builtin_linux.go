@@ -1,0 +1,65 @@
+package routers
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/gospf/gospf/conformance/internal/wire"
+	"github.com/gospf/gospf/conformance/target"
+	"github.com/gospf/gospf/internal/netns"
+	"github.com/gospf/gospf/internal/peer"
+	"github.com/gospf/gospf/internal/peer/gospfd"
+	"github.com/gospf/gospf/internal/version"
+	"github.com/gospf/gospf/interop/bird"
+	"github.com/gospf/gospf/interop/frr"
+)
+
+type builtin struct {
+	name    string
+	version func() (string, error)
+	start   func(*netns.Namespace, peer.Config) (target.Router, error)
+	// without lists the RFCs that the router does not implement.
+	without []int
+	// multicasts says that it finds point-to-multipoint neighbors by itself.
+	multicasts bool
+}
+
+// All returns the built-in targets.
+func All() []target.Target {
+	return []target.Target{
+		builtin{
+			name: "gospf", version: func() (string, error) { return version.Number(), nil }, multicasts: true,
+			start: func(ns *netns.Namespace, c peer.Config) (target.Router, error) { return gospfd.Start(ns, c) },
+		},
+		builtin{
+			name: "frr", version: frr.Version, without: []int{5449, 5820}, multicasts: true,
+			start: func(ns *netns.Namespace, c peer.Config) (target.Router, error) { return frr.Start(ns, c) },
+		},
+		builtin{
+			name: "bird", version: bird.Version, without: []int{5449, 5820},
+			start: func(ns *netns.Namespace, c peer.Config) (target.Router, error) { return bird.Start(ns, c) },
+		},
+	}
+}
+
+func (b builtin) Name() string { return b.name }
+
+func (b builtin) Version() (string, error) { return b.version() }
+
+func (b builtin) Start(host target.Host, setup target.Setup) (target.Router, error) {
+	h, ok := host.(wire.Host)
+	if !ok {
+		return nil, errors.New("a built-in target runs only on the suite's own host")
+	}
+	if slices.Contains(b.without, setup.RFC) {
+		return nil, peer.Lacks(b.name, fmt.Sprint("support for RFC ", setup.RFC))
+	}
+	c := Describe(setup)
+	for n, i := range c.Instances[0].Interfaces {
+		if b.multicasts && i.Network == peer.PointToMultipoint {
+			c.Instances[0].Interfaces[n].Neighbors = nil
+		}
+	}
+	return b.start(h.Namespace, c)
+}

@@ -1,0 +1,87 @@
+// Package routers holds the targets that are built in.
+package routers
+
+import (
+	"github.com/gospf/gospf/conformance/target"
+	"github.com/gospf/gospf/internal/peer"
+	"github.com/gospf/gospf/ospf/manet/profile"
+	"github.com/gospf/gospf/ospf/packet"
+)
+
+// Describe restates a setup in the terms that the three routers' configurations are written from.
+func Describe(s target.Setup) peer.Config {
+	in := peer.Instance{Protocol: peer.V2, InstanceID: s.InstanceID, StubRouter: s.StubRouter, RFC1583: s.RFC1583}
+	if s.Version == packet.V3 {
+		in.Protocol = map[target.Family]peer.Protocol{target.IPv4: peer.V3IPv4, target.IPv6: peer.V3}[s.Family]
+	}
+	if r := s.Redistribute; r != nil {
+		in.Redistribute = []peer.Redistribution{{Source: peer.Static, Metric: r.Metric, Type1: r.Type1, Tag: r.Tag}}
+	}
+	for _, i := range s.Interfaces {
+		in.Interfaces = append(in.Interfaces, describeInterface(i))
+	}
+	for _, a := range s.Areas {
+		in.Areas = append(in.Areas, describeArea(a))
+	}
+	return peer.Config{RouterID: s.RouterID.Addr(), Instances: []peer.Instance{in}}
+}
+
+func describeInterface(i target.Interface) peer.Interface {
+	out := peer.Interface{Name: i.Name, Area: peer.AreaID(i.Area), Cost: int(i.Cost)}
+	switch i.Network {
+	case target.Loopback:
+		out.Passive, out.Cost = true, 0
+		return out
+	case target.Passive:
+		out.Passive = true
+		return out
+	case target.MPR, target.Relays:
+		out.Network, out.Radio = peer.MANET, Radio(i)
+	default:
+		out.Network = peer.Network(i.Network)
+	}
+	out.Prio = new(int(i.Priority))
+	out.Timers = peer.Timers{Hello: i.Hello, Dead: i.Dead, Retransmit: i.Retransmit, TransmitDelay: i.TransmitDelay}
+	if i.Network == target.NBMA {
+		out.Poll = i.Poll
+	}
+	for _, n := range i.Neighbors {
+		out.Neighbors = append(out.Neighbors, peer.Neighbor{Addr: n.Address, Eligible: n.Eligible})
+	}
+	for _, k := range i.Keys {
+		out.Keys = append(out.Keys, peer.Key{ID: int(k.ID), Algorithm: peer.Algorithm(k.Algorithm.String()), Secret: k.Secret, Extended: k.Extended})
+	}
+	return out
+}
+
+// Radio returns gospf's settings for a MANET interface.
+func Radio(i target.Interface) profile.Settings {
+	if i.Network == target.MPR {
+		return profile.Settings{Profile: profile.MPROSPF}
+	}
+	s := profile.Settings{Profile: profile.ORSP, IncrementalHellos: i.IncrementalHellos}
+	if i.UnsynchronizedLinks {
+		s.Topology = profile.TopologyAll
+	}
+	return s
+}
+
+func describeArea(a target.Area) peer.Area {
+	out := peer.Area{ID: peer.AreaID(a.ID), NoSummary: a.NoSummary, AlwaysTranslate: a.AlwaysTranslate,
+		Ranges: describeRanges(a.Ranges), NSSARanges: describeRanges(a.NSSARanges)}
+	if a.Type != target.Normal {
+		out.Type, out.DefaultCost = peer.AreaType(a.Type), a.DefaultCost
+	}
+	for _, v := range a.VirtualLinks {
+		timers := peer.Timers{Hello: v.Hello, Dead: v.Dead, Retransmit: v.Retransmit}
+		out.VirtualLinks = append(out.VirtualLinks, peer.VirtualLink{Peer: v.Peer.Addr(), Timers: timers})
+	}
+	return out
+}
+
+func describeRanges(ranges []target.Range) (out []peer.Range) {
+	for _, r := range ranges {
+		out = append(out, peer.Range(r))
+	}
+	return out
+}

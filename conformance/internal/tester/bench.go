@@ -1,0 +1,57 @@
+// Package tester plays scripted neighbors against one router, and judges its packets and routes.
+//
+// A case runs on one goroutine. Time passes, and the neighbors do their routine work, only while the
+// script waits for something, so the same script runs on real sockets and on a virtual clock.
+// The package shares the codec with gospf's engine, and none of its protocol logic.
+package tester
+
+import (
+	"fmt"
+	"net/netip"
+	"time"
+
+	"github.com/gospf/gospf/conformance/target"
+)
+
+// Bench holds the router under test, its links and its clock.
+type Bench interface {
+	// Start builds the links and starts the router. Link numbers index setup.Interfaces.
+	Start(setup target.Setup) error
+	// Restart kills the router and starts it again.
+	Restart() error
+	Now() time.Duration
+	Send(d Datagram) error
+	// Receive returns the router's next packet, or nil once the clock has reached until.
+	Receive(until time.Duration) (*Datagram, error)
+	// Routes returns the routes that the router has installed.
+	Routes() ([]Route, error)
+	SetCarrier(link int, on bool) error
+	// AddStatic gives the router a route to redistribute. Without a gateway it leads outside OSPF's links.
+	AddStatic(prefix netip.Prefix, via Hop) error
+	DeleteStatic(prefix netip.Prefix) error
+}
+
+// Datagram is an OSPF packet on a link.
+type Datagram struct {
+	At       time.Duration
+	Link     int
+	Src, Dst netip.Addr
+	TTL, TOS uint8
+	Payload  []byte
+	// Frame is the whole Ethernet frame, if there was one.
+	Frame []byte
+}
+
+// Route is an entry of the forwarding table. One that discards has no hops.
+type Route struct {
+	Prefix netip.Prefix
+	Hops   []Hop
+}
+
+// Hop is a next hop.
+type Hop struct {
+	Link    int
+	Gateway netip.Addr
+}
+
+func (h Hop) String() string { return fmt.Sprintf("%v on link %d", h.Gateway, h.Link+1) }

@@ -1,0 +1,14 @@
+//go:build !linux
+
+package wire
+
+import (
+	"errors"
+
+	"github.com/gospf/gospf/conformance/target"
+)
+
+var errLinuxOnly = errors.New("the conformance suite needs Linux network namespaces")
+
+// New says that this system has no namespaces.
+func New(target.Target) (Bench, error) { return nil, errLinuxOnly }
