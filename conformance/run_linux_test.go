@@ -9,6 +9,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"strings"
+	"sync"
 	"testing"
 
 	"github.com/google/gopacket/pcapgo"
@@ -57,14 +58,16 @@ func wantAll(t *testing.T, report *Report, want Result) {
 }
 
 func TestSampleOnRealSockets(t *testing.T) {
+	t.Parallel()
+	var all sync.WaitGroup // They mostly wait, so they run at once however few the cores.
+	defer all.Wait()
 	for name, ids := range map[string][]string{
 		"gospf": append([]string{"5449-5.7-two-way-next-hop", "5820-3.3.2-only-path", "7166-4.1-restart"}, sample...),
 		"bird":  sample,
-		"frr":   {"2328-8.2-checksum", "2328-13-step1-checksum", "2328-16.8-equal-paths"},
+		"frr":   {"2328-8.2-area", "2328-13-step1-checksum", "2328-16.8-equal-paths"},
 	} {
-		t.Run(name, func(t *testing.T) {
-			t.Parallel()
-			wantAll(t, play(t, builtin(t, name), Options{}, ids...), Passed)
+		all.Go(func() {
+			t.Run(name, func(t *testing.T) { wantAll(t, play(t, builtin(t, name), Options{}, ids...), Passed) })
 		})
 	}
 }

@@ -71,6 +71,7 @@ func describeArea(a target.Area) peer.Area {
 		Ranges: describeRanges(a.Ranges), NSSARanges: describeRanges(a.NSSARanges)}
 	if a.Type != target.Normal {
 		out.Type, out.DefaultCost = peer.AreaType(a.Type), a.DefaultCost
+		out.NSSADefault = a.Type == target.NSSA && !a.NoSummary
 	}
 	for _, v := range a.VirtualLinks {
 		timers := peer.Timers{Hello: v.Hello, Dead: v.Dead, Retransmit: v.Retransmit}
