@@ -27,7 +27,9 @@ type conformFlags struct {
 	junit, html string
 }
 
-func init() {
+func init() { root.AddCommand(conformCommand()) }
+
+func conformCommand() *cobra.Command {
 	var f conformFlags
 	cmd := &cobra.Command{
 		Use:   "conform",
@@ -54,7 +56,7 @@ func init() {
 	flags.StringVar(&f.junit, "junit", "", "also write JUnit XML to this `file`")
 	flags.StringVar(&f.html, "html", "", "also write a web page to this `file`")
 	cmd.AddCommand(conformCompareCommand())
-	root.AddCommand(cmd)
+	return cmd
 }
 
 func (f *conformFlags) run(cmd *cobra.Command) error {
@@ -97,16 +99,12 @@ func (f *conformFlags) prepare() (t target.Target, err error) {
 			return nil, fmt.Errorf("cannot write %s: %w", file, err)
 		}
 	}
-	if err := conformElevate(); err != nil {
-		return nil, err
-	}
 	if strings.Contains(f.target, "/") {
-		return conformance.Executable(f.target), nil
-	}
-	if t, err = conformance.Builtin(f.target); err != nil {
+		t = conformance.Executable(f.target)
+	} else if t, err = conformance.Builtin(f.target); err != nil {
 		return nil, cli.Usagef("%w, or give a program's path, such as ./%s", err, f.target)
 	}
-	return t, nil
+	return t, conformElevate()
 }
 
 func (f *conformFlags) write(stdout io.Writer, r *conformance.Report) error {

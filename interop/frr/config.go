@@ -194,6 +194,7 @@ func (w *writer) area(a peer.Area) {
 	set := fmt.Sprint(" area ", a.ID, " ")
 	w.If(a.Type != "", set+"%s", a.Type)
 	w.If(a.NoSummary, set+"%s no-summary", a.Type)
+	w.If(a.NSSADefault && w.Protocol == peer.V3, "%snssa default-information-originate", set)
 	w.If(a.AlwaysTranslate, "%snssa translate-always", set)
 	w.If(a.DefaultCost > 1, set+"default-cost %d", a.DefaultCost)
 	for _, r := range a.Ranges {

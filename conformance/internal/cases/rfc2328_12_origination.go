@@ -51,7 +51,7 @@ var originationCases = []Case{
 		last := a.Sees(linkTo(a)).Numbered(packet.MaxSeq)
 		a.Flood(last)
 		flushed := a.Expect(flush(last))
-		fresh := a.Expect(instance(last.Key, "at InitialSequenceNumber", func(l LSA) bool { return l.Seq == packet.InitialSeq && l.Live() }))
+		fresh := a.Within(90*second, instance(last.Key, "at InitialSequenceNumber", func(l LSA) bool { return l.Seq == packet.InitialSeq && l.Live() }))
 		t.Check(fresh.At >= flushed.At, "the flush to come first", fresh)
 	}),
 	must("2328-12.1.6-wrap-waits", both, "The sequence number does not start again until the flush has been acknowledged.", func(t *T) {

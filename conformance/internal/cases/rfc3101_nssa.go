@@ -193,18 +193,17 @@ var nssaCases = []Case{
 	}),
 }
 
-// rival returns a router in the NSSA that is another border router, reachable in the backbone too.
-func rival(t *T, rank tester.Rank, flags packet.RouterFlags) (a, backbone *Peer) {
-	t.Area(1).Type = target.NSSA
-	a, backbone = t.Link(target.PointToPoint, 1).Peer(rank), peerIn(t, 0)
-	a.Stub(t.Net(200), 5)
-	a.Flags, backbone.ID = packet.FlagB|packet.FlagE|flags, a.ID
-	full(a, backbone)
-	return a, backbone
+// rival brings up another border router of the NSSA, and returns its two sides with an internal router.
+func rival(t *T, rank tester.Rank, flags packet.RouterFlags) (a, border, backbone *Peer) {
+	a = nssaPeer(t)
+	border, backbone = t.Link(target.PointToPoint, 1).Peer(rank), peerIn(t, 0)
+	border.Flags, backbone.ID = packet.FlagB|packet.FlagE|flags, border.ID
+	full(border, backbone, a)
+	return a, border, backbone
 }
 
 // outvoted checks that the router does not translate, once the TranslatorStabilityInterval of a start alone is over.
-func outvoted(a, backbone *Peer) {
+func outvoted(a, _, backbone *Peer) {
 	t := a.T()
 	t.Sleep(50 * second)
 	a.Announce(translatable(a, 1, 20))
@@ -219,7 +218,7 @@ var translationCases = []Case{
 		backbone.Sees(flagged(packet.FlagE))
 	}),
 	must("3101-3.1-elected", both, "A candidate with the highest router ID translates, and leaves bit Nt clear.", func(t *T) {
-		a, backbone := rival(t, low, 0)
+		a, _, backbone := rival(t, low, 0)
 		a.Announce(translatable(a, 1, 20))
 		backbone.Sees(external(t.Net(1)))
 		a.NeverSees(flagged(packet.FlagNt))
@@ -231,16 +230,16 @@ var translationCases = []Case{
 		outvoted(rival(t, low, packet.FlagNt))
 	}),
 	must("3101-3.1-takes-over", both, "A candidate starts to translate when the elected translator is no longer a border router.", func(t *T) {
-		a, backbone := rival(t, high, 0)
+		a, border, backbone := rival(t, high, 0)
 		a.Announce(translatable(a, 1, 20))
 		t.Route(t.Net(1), a)
-		a.Flags = packet.FlagE
-		a.Publish()
+		border.Flags = packet.FlagE
+		border.Publish()
 		backbone.Sees(external(t.Net(1)))
 	}),
 	must("3101-3.1-always", both, "A router whose role is Always sets bit Nt, and translates whoever else does.", func(t *T) {
 		t.Area(1).AlwaysTranslate = true
-		a, backbone := rival(t, high, 0)
+		a, _, backbone := rival(t, high, 0)
 		a.Announce(translatable(a, 1, 20))
 		backbone.Sees(external(t.Net(1)))
 		a.Sees(flagged(packet.FlagNt))

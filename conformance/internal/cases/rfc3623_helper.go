@@ -95,7 +95,8 @@ var helperCases = []Case{
 		a, watcher := graceful(mortal(t)), peerIn(t, 0)
 		watcher.Full()
 		inLoading(a, a.External(t.Net(1), 20))
-		goesDown(a, grace(a, 120))
+		a.Flood(grace(a, 120))
+		a.Mute()
 		watcher.NeverSees(linkTo(a))
 		a.Expect(omitting(a))
 	}),

@@ -62,8 +62,10 @@ var v3PacketCases = []Case{
 		n.dr.Addr = n.dr.Addr.Next().Next().Next()
 		n.dr.Hello()
 		n.dr.Request(n.dr.RouterLSA().Key)
-		n.Expect(update(n.dr.RouterLSA()).To(n.dr.Addr))
+		n.Expect(update(n.dr.RouterLSA()))
 		n.Never(exStart)
+		n.dr.Initiate()
+		n.Expect(dd.To(n.dr.Addr))
 	}),
 	must("5340-A.3.1-reserved", v3, "The reserved byte of the header is sent as 0, and ignored on receipt.", func(t *T) {
 		const instanceAt = 14

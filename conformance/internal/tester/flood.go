@@ -12,8 +12,8 @@ import (
 const (
 	// arrival is MinLSArrival with a margin.
 	arrival = 1300 * time.Millisecond
-	// resend is the neighbors' RxmtInterval.
-	resend = 3 * time.Second
+	// resend is the neighbors' RxmtInterval. It outlasts the routers' delayed acknowledgments.
+	resend = 4 * time.Second
 )
 
 func headersOf(lsas []LSA) (headers []packet.LSAHeader) {

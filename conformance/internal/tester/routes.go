@@ -29,9 +29,9 @@ func (h Hop) leadsTo(p *Peer) bool {
 }
 
 func through(hops []Hop, via []*Peer) bool {
-	return len(hops) == len(via) && !slices.ContainsFunc(via, func(p *Peer) bool {
-		return !slices.ContainsFunc(hops, func(h Hop) bool { return h.leadsTo(p) })
-	})
+	unused := func(p *Peer) bool { return !slices.ContainsFunc(hops, func(h Hop) bool { return h.leadsTo(p) }) }
+	stray := func(h Hop) bool { return !slices.ContainsFunc(via, h.leadsTo) }
+	return !slices.ContainsFunc(via, unused) && !slices.ContainsFunc(hops, stray)
 }
 
 func describeRoute(prefix netip.Prefix, hops []Hop) string {

@@ -21,7 +21,7 @@ var (
 
 func configOf(s target.Setup, down map[int]bool) (ospf.Config, error) {
 	cfg := ospf.Config{RouterID: s.RouterID, Version: s.Version, IPv4: s.Version == packet.V3 && s.Family == target.IPv4,
-		InstanceID: s.InstanceID, StubRouter: s.StubRouter, RFC1583: s.RFC1583}
+		InstanceID: s.InstanceID, StubRouter: s.StubRouter, RFC1583: s.RFC1583, LABit: true}
 	for _, a := range s.Areas {
 		cfg.Areas = append(cfg.Areas, areaOf(a))
 	}
