@@ -1,6 +1,7 @@
 package netns
 
 import (
+	"errors"
 	"fmt"
 	"net"
 	"net/netip"
@@ -117,18 +118,13 @@ func (n *Namespace) DeleteAddress(dev string, addr netip.Prefix) error {
 	})
 }
 
-// SetLinkLocal replaces the link-local address that the kernel chooses for dev.
+// SetLinkLocal replaces the link-local address that the kernel chooses for dev. It sets dev down and up to do so.
 func (n *Namespace) SetLinkLocal(dev string, addr netip.Addr) error {
-	if err := n.SetUp(dev, false); err != nil {
-		return err
-	}
-	if err := n.Sysctl("net/ipv6/conf/"+dev+"/addr_gen_mode", "1"); err != nil {
-		return err
-	}
-	if err := n.SetUp(dev, true); err != nil {
-		return err
-	}
-	return n.AddAddress(dev, netip.PrefixFrom(addr, 64))
+	const generateNone = 1 // IN6_ADDR_GEN_MODE_NONE
+	return n.onLink(dev, "set link-local address of", func(l netlink.Link) error {
+		return errors.Join(n.netlink.LinkSetDown(l), n.netlink.LinkSetIP6AddrGenMode(l, generateNone), n.netlink.LinkSetUp(l),
+			n.netlink.AddrAdd(l, &netlink.Addr{IPNet: IPNet(netip.PrefixFrom(addr, 64))}))
+	})
 }
 
 // Link returns dev's index, MAC address, MTU and counters.

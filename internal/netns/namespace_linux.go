@@ -41,7 +41,9 @@ var hostSettings = [][2]string{
 }
 
 // New makes a namespace. The name appears only in errors.
-func New(name string) (*Namespace, error) {
+func New(name string) (*Namespace, error) { return newWith(name, hostSettings) }
+
+func newWith(name string, settings [][2]string) (*Namespace, error) {
 	n := &Namespace{name: name, calls: make(chan func()), closed: make(chan struct{})}
 	ready := make(chan error)
 	onOwnThread(func() {
@@ -60,7 +62,7 @@ func New(name string) (*Namespace, error) {
 		n.Close()
 		return nil, fmt.Errorf("create namespace %s: %w", name, err)
 	}
-	for _, s := range hostSettings {
+	for _, s := range settings {
 		if err := n.Sysctl(s[0], s[1]); err != nil {
 			n.Close()
 			return nil, err

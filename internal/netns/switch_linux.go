@@ -23,15 +23,7 @@ type endpoint struct {
 
 // newMedium makes a namespace that only carries frames, and sends none of its own.
 func newMedium(name string) (*Namespace, error) {
-	ns, err := New(name)
-	if err != nil {
-		return nil, err
-	}
-	if err := ns.Sysctl("net/ipv6/conf/default/disable_ipv6", "1"); err != nil {
-		ns.Close()
-		return nil, err
-	}
-	return ns, nil
+	return newWith(name, [][2]string{{"net/ipv6/conf/default/disable_ipv6", "1"}})
 }
 
 // NewSwitch makes a segment with nobody on it.
