@@ -44,6 +44,8 @@ type Instance struct {
 	DefaultRoute DefaultRoute
 	StubRouter   bool // RFC 6987
 	RFC1583      bool
+	// LABit has gospf mark its host addresses with the LA bit of OSPFv3. The peers have no such setting.
+	LABit bool
 	// ReferenceMbps makes the cost of an interface without one depend on its speed.
 	ReferenceMbps int
 	// GracefulRestart lets a peer restart gracefully. Every router helps.

@@ -49,6 +49,7 @@ func (w *writer) instance(all []peer.Instance, n int) {
 	w.Number("instance-id = %d", int(in.InstanceID))
 	w.Number("reference-bandwidth = %d", in.ReferenceMbps)
 	w.If(in.StubRouter, "stub-router = true")
+	w.If(in.LABit, "la-bit = true")
 	w.If(in.RFC1583, "rfc1583-compatibility = true")
 	w.If(in.DefaultRoute != "", "default-route = { when = %q, metric = 1 }", in.DefaultRoute)
 	for _, r := range in.Redistribute {
