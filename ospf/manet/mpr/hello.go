@@ -57,8 +57,10 @@ func (i *iface) writeMetric(symmetric []packet.RouterID) {
 	for _, id := range symmetric {
 		i.costs = append(i.costs, i.Peer(id).Cost())
 	}
-	if len(i.costs) == 0 {
-		i.costs = append(i.costs, i.Link.Settings().Cost)
+	if s := i.Link.Settings(); s.StubRouter { // so that neighbors choose Path-MPRs that lead around us
+		i.costs = append(i.costs[:0], unknownCost-1)
+	} else if len(i.costs) == 0 {
+		i.costs = append(i.costs, s.Cost)
 	}
 	var uniform bool
 	if i.metric, uniform = appendCosts(append(i.metric[:0], 0, 0), i.costs); uniform {

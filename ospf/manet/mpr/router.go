@@ -31,7 +31,10 @@ func Use(on *radio.Iface, roles Roles) {
 	}
 	if roles.Adjacency {
 		on.Wants, on.Persistent = i.wants, true // §5.3.2
-		on.AckAdjacent = roles.Flooding
+	}
+	if roles.Flooding && roles.Adjacency {
+		on.AckAdjacent = true
+		on.Rules.RetransmitJitter = on.Link.Settings().Retransmit / 4 // §5.4.2
 	}
 	if roles.Topology {
 		on.Needs = i.needs

@@ -250,15 +250,32 @@ func TestAnIncompatibleNeighborIsNamedAndStillServed(t *testing.T) {
 }
 
 func TestRoutesAvoidAStubRouter(t *testing.T) {
-	for _, name := range profile.Names()[1:] {
-		for stub := 1; stub <= 2; stub++ {
-			g := graphOf(6, [2]int{0, 1}, [2]int{0, 2}, [2]int{1, 3}, [2]int{2, 3}, [2]int{4, 0}, [2]int{3, 5})
-			g.Join(0, 3-stub, 0)
-			a := calm(t, testnet.V3, g, settings{Profile: name})
-			a.graph.Join(0, 3-stub, 10)
+	for _, name := range profile.Names() {
+		for seed := range uint64(2) {
+			// A ring with chords has a way around router 0, which is linked to many.
+			g := graphtest.Random(rand.New(rand.NewPCG(seed, 5)), 12, 0.25, 1)
+			for r := 1; r < len(g); r++ {
+				g.Join(r, 1+r%(len(g)-1), 1)
+				g.Join(r, 0, uint16(min(r%4, 1)))
+			}
+			a := newAir(t, versions[seed], seed, graphtest.New(len(g)), settings{Profile: name})
+			for r := range g { // at first it is the only way
+				a.graph.Join(0, r, g[0][r])
+			}
 			a.Run(20 * time.Second)
-			a.Routers[stub].Config.StubRouter = true
-			a.wantPath(4, 5, 0, 3-stub, 3, 5)
+			a.graph = g
+			a.Run(20 * time.Second)
+			a.Routers[0].Config.StubRouter = true
+			a.settle(a.allArrive, func() error {
+				for from := 1; from < len(g); from++ {
+					for to := 1; to < len(g); to++ {
+						if path := a.path(from, to); slices.Contains(path, 0) {
+							return fmt.Errorf("%s: from %d the path is %v", name, from, path)
+						}
+					}
+				}
+				return nil
+			})
 		}
 	}
 }

@@ -113,11 +113,15 @@ func TestWillingnessDecidesWhoRelays(t *testing.T) {
 }
 
 func TestRFC5820_3_3_9_AcknowledgmentsKeepANeighborAlive(t *testing.T) {
-	for s, want := range map[settings]overlay.State{
-		orSP:                     overlay.Full,
-		{Profile: profile.MPRSP}: overlay.Down,
-		{Profile: profile.MPRSP, AnyPacketKeepsAlive: true}: overlay.Full,
+	for _, c := range []struct {
+		settings
+		want overlay.State
+	}{
+		{orSP, overlay.Full},
+		{settings{Profile: profile.MPRSP}, overlay.Down},
+		{settings{Profile: profile.MPRSP, AnyPacketKeepsAlive: true}, overlay.Full},
 	} {
+		s, want := c.settings, c.want
 		a := calm(t, testnet.V3, line(2), s)
 		a.Tap = func(from *testnet.Router, _ ospf.Datagram, p *packet.Packet) bool {
 			return index(from) != 1 || p.Type != packet.TypeHello

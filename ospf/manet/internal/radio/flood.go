@@ -40,10 +40,15 @@ func (i *Iface) flushing(key packet.Key) bool {
 	return ok && held.Age >= packet.MaxAge
 }
 
-// ackAdjacent answers each copy from an adjacent neighbor, and no other (RFC 5449 §5.4.2).
+// ackAdjacent answers each copy from an adjacent neighbor, and no other (RFC 5449 §5.4.2). A router that heard
+// only other relays is thus due a retransmission from each adjacent neighbor; a prompt answer to the first
+// stops the rest.
 func ackAdjacent(p *Peer, r *overlay.Receipt) overlay.Ack {
-	if !p.Adjacent() || r.Arrival == overlay.Newer && r.Relayed {
+	switch {
+	case !p.Adjacent() || r.Arrival == overlay.Newer && r.Relayed:
 		return overlay.NoAck
+	case r.Unicast && !r.Requested:
+		return overlay.PromptAck
 	}
 	return overlay.GatherEverywhere
 }
