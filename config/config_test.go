@@ -90,6 +90,7 @@ func TestErrorsNameLineKeyAndFix(t *testing.T) {
 		v3 + "instance-id = 64":                                      `set family = "ipv4"`,
 		v3 + "announce = '10.0.0.0/8'":                               "not of the address family",
 		v2 + "external = [\n'10.0.0.1/8']":                           "f:4: instance.external: 10.0.0.1/8 has bits set",
+		v2 + "external = '127.0.0.0/8'":                              "OSPF does not carry",
 		v2 + "redistribute = 'bgp'":                                  `needs fib = "zebra"`,
 		v2 + "redistribute = {instance = 'x'}":                       "another instance",
 		v2 + "default-route = {metric = 1}":                          "add when",
@@ -138,7 +139,7 @@ func TestKeysComeFromFilesAndAreNeverShown(t *testing.T) {
 	}
 	asJSON, _ := json.Marshal(auth)
 	shown := fmt.Sprintf("%+v %#v %s", auth, auth, asJSON)
-	for _, bad := range []string{"authentication.key = hunter2", "authentication = 'hunter2'", "authentication = {key = 'hunter2hunter2', algorithm = 'simple'}"} {
+	for _, bad := range []string{`key: "hunter2=="`, "authentication.key = hunter2", "authentication = 'hunter2'", "authentication = {key = 'hunter2hunter2', algorithm = 'simple'}"} {
 		_, err := Parse("f", []byte(head+bad))
 		shown += err.Error()
 	}

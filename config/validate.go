@@ -18,7 +18,7 @@ import (
 
 const (
 	maxErrors = 20
-	maxMetric = 1<<24 - 2 // below LSInfinity
+	maxMetric = packet.LSInfinity - 1
 )
 
 // Validate reports what is wrong with a configuration that a program has built. It reads the key files.
@@ -145,11 +145,11 @@ func (v *checker) instance(at string, in *Instance) {
 
 func (v *checker) announcements(at string, in *Instance) {
 	for at, s := range each(at+".announce", in.Announce) {
-		v.prefix(at, in, s.Prefix)
+		v.announced(at, in, s.Prefix)
 	}
 	externals := map[netip.Prefix]bool{}
 	for at, e := range each(at+".external", in.Externals) {
-		v.prefix(at, in, e.Prefix)
+		v.announced(at, in, e.Prefix)
 		v.attributes(at, e.Attributes)
 		if repeats(externals, e.Prefix) {
 			v.fail(at, "%s is listed twice: remove one", e.Prefix)
@@ -199,6 +199,13 @@ func (v *checker) attributes(at string, a Attributes) {
 	}
 	if a.Type > 2 {
 		v.fail(at+".type", "must be 1 or 2")
+	}
+}
+
+func (v *checker) announced(at string, in *Instance, p netip.Prefix) {
+	v.prefix(at, in, p)
+	if a := p.Addr(); a.IsLoopback() || a.IsMulticast() || a.Is6() && a.IsLinkLocalUnicast() {
+		v.fail(at, "%s is a loopback, link-local or multicast prefix, which OSPF does not carry: remove it", p)
 	}
 }
 

@@ -11,8 +11,6 @@ import (
 	"github.com/gospf/gospf/ospf/packet"
 )
 
-const maxMetric = 1<<24 - 2 // below LSInfinity
-
 // Announce offers external routes in each instance of their address family, in place of any earlier route to the
 // same prefix. They stay over changes of configuration. If one is invalid, none is announced.
 func (r *Router) Announce(routes ...ospf.External) error {
@@ -21,8 +19,10 @@ func (r *Router) Announce(routes ...ospf.External) error {
 			switch {
 			case !e.Prefix.IsValid() || e.Prefix != e.Prefix.Masked():
 				return fmt.Errorf("cannot announce %s: give a prefix with no bits set beyond its length", e.Prefix)
-			case e.Metric > maxMetric:
-				return fmt.Errorf("cannot announce %s: metric %d is above %d", e.Prefix, e.Metric, maxMetric)
+			case local(e.Prefix):
+				return fmt.Errorf("cannot announce %s: it is a loopback, link-local or multicast prefix", e.Prefix)
+			case e.Metric >= packet.LSInfinity:
+				return fmt.Errorf("cannot announce %s: metric %d is not below %d", e.Prefix, e.Metric, packet.LSInfinity)
 			case !slices.ContainsFunc(r.instances, func(in *instance) bool { return in.ipv4 == e.Prefix.Addr().Is4() }):
 				return fmt.Errorf("cannot announce %s: no instance carries its address family", e.Prefix)
 			}

@@ -150,7 +150,7 @@ func (r *Router) external(in *instance, p netip.Prefix) (ospf.External, bool) {
 		return withAttributes(HostRoute{Prefix: p}, d.Attributes, defaultRouteMetric),
 			d.When == config.Always || d.When == config.Conditional && r.hasOtherDefault(in, p)
 	}
-	if a := p.Addr(); a.IsLoopback() || a.IsLinkLocalUnicast() || a.IsMulticast() {
+	if local(p) {
 		return ospf.External{}, false
 	}
 	for i := range in.cfg.Redistribute {
@@ -161,6 +161,11 @@ func (r *Router) external(in *instance, p netip.Prefix) (ospf.External, bool) {
 		}
 	}
 	return ospf.External{}, false
+}
+
+// local reports whether a prefix means nothing to other routers.
+func local(p netip.Prefix) bool {
+	return p.Addr().IsLoopback() || p.Addr().IsLinkLocalUnicast() || p.Addr().IsMulticast()
 }
 
 // offered returns the route to a prefix that a rule's source has.

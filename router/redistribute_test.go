@@ -93,7 +93,7 @@ func TestAnnouncementsOutliveANewRouterID(t *testing.T) {
 		a.start(v2 + wires)
 		b.start(v2 + wires)
 		good := ospf.External{Prefix: prefix("192.0.2.0/24"), Metric: 5}
-		for _, bad := range []ospf.External{{}, {Prefix: prefix("10.0.0.1/8")}, {Prefix: prefix("fd00::/8")}, {Prefix: good.Prefix, Metric: 1 << 24}} {
+		for _, bad := range []ospf.External{{}, {Prefix: prefix("10.0.0.1/8")}, {Prefix: prefix("fd00::/8")}, {Prefix: prefix("224.0.0.0/4")}, {Prefix: good.Prefix, Metric: 1 << 24}} {
 			if a.Announce(good, bad) == nil {
 				t.Errorf("%v was accepted", bad)
 			}

@@ -180,7 +180,7 @@ func (c *Client) beginSession(conn net.Conn) (io.Reader, error) {
 	if err != nil {
 		return nil, c.unreachable(err)
 	}
-	resp, err := http.ReadResponse(bufio.NewReader(conn), nil) //nolint:bodyclose // closing conn ends it
+	resp, err := http.ReadResponse(bufio.NewReader(conn), nil)
 	if err != nil {
 		return nil, c.unreachable(err)
 	}

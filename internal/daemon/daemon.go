@@ -77,6 +77,9 @@ func run(ctx context.Context, f flags, stderr io.Writer) error {
 	}
 	if d.router, err = d.start(ctx); err != nil {
 		closeIfOpen(metrics)
+		if errors.Is(err, context.Canceled) {
+			return nil // a signal came first
+		}
 		return err
 	}
 	d.serveMetrics(metrics)
@@ -174,7 +177,8 @@ func closeIfOpen(l net.Listener) {
 }
 
 func (d *daemon) serve(l net.Listener, h http.Handler) *http.Server {
-	s := &http.Server{Handler: h, ReadHeaderTimeout: 10 * time.Second, IdleTimeout: time.Minute, ErrorLog: zap.NewStdLog(d.log)}
+	s := &http.Server{Handler: h, ReadHeaderTimeout: 10 * time.Second, ErrorLog: zap.NewStdLog(d.log)}
+	s.SetKeepAlivesEnabled(false) // so that closing the listener ends the service
 	go func() {
 		if err := s.Serve(l); !errors.Is(err, http.ErrServerClosed) && !errors.Is(err, net.ErrClosed) {
 			d.log.Error("no longer serving", zap.Stringer("address", l.Addr()), zap.Error(err))

@@ -232,7 +232,7 @@ func TestMissingCapabilityIsNamed(t *testing.T) {
 
 func TestCheckAndWrongUse(t *testing.T) {
 	good, bad := filepath.Join(t.TempDir(), "good"), filepath.Join(t.TempDir(), "bad")
-	must(t, os.WriteFile(good, []byte(wired), 0o600), os.WriteFile(bad, []byte("versoin = 2"), 0o600))
+	must(t, os.WriteFile(good, []byte(wired), 0o600), os.WriteFile(bad, []byte("nonsense = 2"), 0o600))
 	for args, want := range map[string]int{
 		"-f " + good: 0, "--manet wlan0 --wired eth0,eth1": 0, "-f " + bad: 1, "-f " + bad + "x": 1,
 		"-f " + good + " --wired eth0": 2, "--manet eth0 --wired eth0": 2, "--wired eth0 --log-level loud": 2, good: 2,

@@ -106,18 +106,12 @@ func (p patient) diagnose() []finding {
 
 // current reports whether a problem still holds. One that does comes back with each Hello or retransmission.
 func (p patient) current(problem router.Problem) bool {
-	for _, n := range p.neighbors {
-		if n.Instance == problem.Instance && n.Interface == problem.Interface && n.RouterID == problem.Router &&
-			n.State == overlay.Full && n.InState <= problem.Ago {
-			return false
-		}
-	}
 	for _, i := range p.interfaces {
 		if i.Name == problem.Interface && (i.Instance == problem.Instance || problem.Instance == "") {
 			return problem.Ago <= max(i.Dead, 2*i.Retransmit)
 		}
 	}
-	return problem.Ago <= recent || problem.Cause == router.CauseState
+	return problem.Ago <= recent || problem.Cause == router.CauseState || problem.Cause == ospf.CauseLinkStateID
 }
 
 // examine reads the signs of faults that only the other end can see.

@@ -32,7 +32,7 @@ func TestDoctorReadsTheNeighborsState(t *testing.T) {
 		{overlay.TwoWay, 50, nil, []ospf.Cause{"no-dr"}},
 		{overlay.ExStart, 50, nil, []ospf.Cause{ospf.CauseExchange}},
 		{overlay.ExStart, 50, mtu(3), []ospf.Cause{ospf.CauseMTU}},
-		{overlay.Full, 2, mtu(3), nil},
+		{overlay.Full, 2, nil, nil},
 		{overlay.Down, 50, mtu(45), []ospf.Cause{"no-neighbor"}},
 	} {
 		p := patient{

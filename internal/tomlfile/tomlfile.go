@@ -20,8 +20,9 @@ import (
 )
 
 const (
-	maxErrors = 20 // reported for one file
-	maxSize   = 16 << 20
+	maxErrors   = 20 // reported for one file
+	maxSize     = 16 << 20
+	maxKeyParts = 32
 )
 
 // Error is a fault at a place in a file.

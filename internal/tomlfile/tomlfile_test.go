@@ -74,6 +74,7 @@ func TestErrorsNamePlaceAndFix(t *testing.T) {
 		"[station]\n[station]":               "double brackets",
 		"on = [true]":                        "a single value",
 		"weights = 1":                        "needs one table",
+		strings.Repeat("a.", 40) + "a = 1":   "more than 32 parts",
 		"router ospf":                        "f:1: ",
 	} {
 		if _, err := Decode("f", []byte(text), new(document)); err == nil || !strings.Contains(err.Error(), want) {

@@ -87,7 +87,7 @@ func (b *builder) syntaxError(data []byte) error {
 	line := string(lines[e.Line-1])
 	key, value, assigns := strings.Cut(line, "=")
 	value = strings.TrimSpace(value)
-	if assigns {
+	if assigns && !strings.ContainsAny(key, `"':`) {
 		e.Key = strings.TrimSpace(key)
 	}
 	switch {
@@ -110,8 +110,11 @@ func (b *builder) lineOf(n *unstable.Node) int {
 
 // descend follows a dotted key to the table that holds its last part.
 func (b *builder) descend(table *node, expr *unstable.Node) (parent *node, key string, line int, err error) {
-	for parts := expr.Key(); parts.Next(); {
+	for depth, parts := 0, expr.Key(); parts.Next(); depth++ {
 		key, line = string(parts.Node().Data), b.lineOf(parts.Node())
+		if depth == maxKeyParts {
+			return nil, "", 0, &Error{b.file, line, "", fmt.Sprintf("a key has more than %d parts", maxKeyParts)}
+		}
 		if parts.IsLast() {
 			break
 		}
