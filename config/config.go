@@ -85,6 +85,8 @@ type Instance struct {
 	RFC1583       bool   `toml:"rfc1583-compatibility"`
 	RestartHelper *bool  `toml:"graceful-restart-helper"` // the default is true
 	MaxPaths      uint16 `toml:"max-paths,nonzero"`
+	// LABit marks OSPFv3 host addresses as local, as RFC 5340 asks. FRR 8's border routers mishandle that.
+	LABit bool `toml:"la-bit"`
 	// ReferenceBandwidth, in Mbit/s, is divided by a link's speed to give its default cost.
 	ReferenceBandwidth uint32  `toml:"reference-bandwidth,nonzero"`
 	SPF                Backoff `toml:"spf"`

@@ -60,7 +60,7 @@ func newSettings(c *config.Config, in *config.Instance) (s settings, err error) 
 		s.instanceID = cmp.Or(s.instanceID, 64) // RFC 5838 §2.1
 	}
 	s.base = ospf.Config{
-		Version: s.version, IPv4: overV3, InstanceID: s.instanceID,
+		Version: s.version, IPv4: overV3, InstanceID: s.instanceID, LABit: in.LABit,
 		StubRouter: in.StubRouter || in.AnnounceOnly, NoTransit: in.AnnounceOnly, RFC1583: in.RFC1583,
 		NoRestartHelper: isFalse(in.RestartHelper), MaxPaths: int(in.MaxPaths), SPF: ospf.Backoff(in.SPF),
 		MaxLSAs: int(min(c.Limits.LSAs, math.MaxInt32)), MaxNeighbors: int(min(c.Limits.Neighbors, math.MaxInt32)),
