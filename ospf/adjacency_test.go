@@ -282,3 +282,20 @@ func TestAnIdleEngineWakesOnlyForHellos(t *testing.T) {
 		}
 	})
 }
+
+func TestARequestThatRepeatsItselfIsAnsweredOnce(t *testing.T) {
+	eachScene(t, 2, func(s scene) {
+		l := s.Connect(wire, s.r...)
+		s.Run(settle)
+		sent := 0
+		s.Tap = func(_ *testnet.Router, _ ospf.Datagram, p *packet.Packet) bool {
+			sent += len(p.LSAs)
+			return true
+		}
+		keys := slices.Repeat([]packet.Key{s.routerLSA(s.r[0], s.r[0]).Header.Key}, 5000)
+		s.injectPacket(l.Ports[1], l.Ports[0], packet.Packet{Type: packet.TypeRequest, Requests: keys})
+		if s.Run(time.Second); sent != 1 {
+			s.t.Errorf("%d copies sent", sent)
+		}
+	})
+}

@@ -274,6 +274,9 @@ func (i *iface) refuseHello(n *neighbor, from netip.Addr, why error) {
 }
 
 func (n *neighbor) noteHello(h *packet.Hello, from netip.Addr, dead time.Duration) {
+	if i := n.iface; i.virtual() { // its address comes from SPF (§10.5)
+		from = i.cfg.Neighbors[0].Addr
+	}
 	moved := n.addr != from || n.interfaceID != h.InterfaceID
 	n.addr, n.interfaceID, n.dead = from, h.InterfaceID, dead
 	if moved && n.state >= overlay.TwoWay {

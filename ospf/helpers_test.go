@@ -152,7 +152,11 @@ func (s scene) routerLSA(r, of *testnet.Router) ospf.LSAStatus {
 
 // inject delivers an update as if the first port had sent it to the second.
 func (s scene) inject(from, to *testnet.Port, lsas ...packet.LSA) {
-	p := packet.Packet{Version: s.Version, Type: packet.TypeUpdate, RouterID: from.Router.ID, Area: from.Area, LSAs: lsas}
+	s.injectPacket(from, to, packet.Packet{Type: packet.TypeUpdate, LSAs: lsas})
+}
+
+func (s scene) injectPacket(from, to *testnet.Port, p packet.Packet) {
+	p.Version, p.RouterID, p.Area = s.Version, from.Router.ID, from.Area
 	if s.Family == testnet.V3IPv4 {
 		p.InstanceID = 64
 	}

@@ -1,6 +1,7 @@
 package ospf
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/gospf/gospf/ospf/internal/timers"
@@ -97,6 +98,10 @@ func (n *neighbor) request() {
 	i.e.after(&r.timer, i.cfg.Retransmit)
 }
 
+func compareKeys(a, b packet.Key) int {
+	return cmp.Or(cmp.Compare(a.Type, b.Type), cmp.Compare(a.ID, b.ID), cmp.Compare(a.Adv, b.Adv))
+}
+
 // receiveRequest is §10.7.
 func (n *neighbor) receiveRequest(keys []packet.Key) {
 	if n.state < overlay.Exchange {
@@ -109,8 +114,9 @@ func (n *neighbor) receiveRequest(keys []packet.Key) {
 			return
 		}
 	}
+	slices.SortFunc(keys, compareKeys) // one packet must not draw thousands of copies of a large LSA
 	u := i.newUpdate(n)
-	for _, key := range keys {
+	for _, key := range slices.Compact(keys) {
 		u.add(i.lookup(key))
 	}
 	u.send()

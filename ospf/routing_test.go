@@ -376,3 +376,25 @@ func TestHostAddressesHaveTheLABitOnlyOnRequest(t *testing.T) {
 		}
 	}
 }
+
+func TestAVirtualLinkIsQuietWhateverAddressItsHellosComeFrom(t *testing.T) {
+	s := newScene(t, testnet.V2, 2)
+	s.Connect(inArea(wire, 1), s.r...)
+	for k, r := range s.r {
+		s.setArea(ospf.Area{ID: 1, VirtualLinks: []ospf.VirtualLink{{Peer: s.r[1-k].ID, Timers: quick}}}, r)
+	}
+	s.Tap = func(from *testnet.Router, d ospf.Datagram, _ *packet.Packet) bool {
+		if d.Routed && from == s.r[1] {
+			d.Src = from.Prefix().Addr()
+			s.r[0].Receive(s.Now, d)
+			return false
+		}
+		return true
+	}
+	s.Run(2 * settle)
+	s.wantRoute(s.r[0], s.r[1].Prefix(), "intra-area 10 via 2")
+	runs := s.r[0].Counters().SPFRuns
+	if s.Run(settle); s.r[0].Counters().SPFRuns > runs {
+		t.Errorf("SPF ran %d times", s.r[0].Counters().SPFRuns-runs)
+	}
+}

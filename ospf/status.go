@@ -85,10 +85,7 @@ func (e *Engine) Database() []LSAStatus {
 		for _, entry := range s.db.All() {
 			list = append(list, s.status(entry))
 		}
-		slices.SortFunc(list[start:], func(a, b LSAStatus) int {
-			x, y := &a.Header, &b.Header
-			return cmp.Or(cmp.Compare(x.Type, y.Type), cmp.Compare(x.ID, y.ID), cmp.Compare(x.Adv, y.Adv))
-		})
+		slices.SortFunc(list[start:], func(a, b LSAStatus) int { return compareKeys(a.Header.Key, b.Header.Key) })
 	}
 	return list
 }
