@@ -186,7 +186,8 @@ func (n *network) step() {
 }
 
 func (n *network) observe(sampled bool) {
-	if sampled && n.measuring() {
+	lastChance := n.meter.samples == 0 && n.now+n.Step >= n.Duration
+	if n.measuring() && (sampled || lastChance) {
 		n.sample()
 	}
 	n.watchCalms()

@@ -34,6 +34,18 @@ func with(t testing.TB, s sim.Scenario, settings profile.Settings) sim.Scenario 
 	return s
 }
 
+// everyOverlay returns each profile, and two cases with scopes, tuned timers and a metric.
+func everyOverlay() []profile.Settings {
+	cases := []profile.Settings{
+		{Profile: profile.MPROSPF, Scope: profile.ScopeHSLS, Timers: profile.TimersAIAMD},
+		{Profile: profile.SlotU, Scope: profile.ScopeAFHSLS, Metric: profile.MetricETX},
+	}
+	for _, name := range profile.Names() {
+		cases = append(cases, profile.Settings{Profile: name})
+	}
+	return cases
+}
+
 // chain returns routers in a row, each in range of the next.
 func chain(nodes int) sim.Scenario {
 	s := sim.Default()
@@ -70,7 +82,7 @@ func TestChainGivesKnownMeasures(t *testing.T) {
 
 func TestOneSeedGivesOneResultOnAnyNumberOfCores(t *testing.T) {
 	for _, rate := range []float64{0, 11_000} {
-		s := with(t, sim.Default(), profile.Settings{})
+		s := with(t, sim.Default(), profile.Settings{Profile: profile.MPROSPF})
 		s.Nodes, s.Width, s.Duration, s.Warmup = 50, 2400, 10*time.Second, 5*time.Second
 		s.Radio.Loss, s.Radio.Rate, s.Flows.Count, s.Gateways = 0.1, rate, 5, 2
 		s.Positions = true // which runs all routers in one tick
@@ -82,6 +94,28 @@ func TestOneSeedGivesOneResultOnAnyNumberOfCores(t *testing.T) {
 		if s.Seed++; describe(sim.Options{}) == alone {
 			t.Error("another seed gives the same result")
 		}
+	}
+}
+
+func TestEveryOverlayRepeats(t *testing.T) {
+	for _, settings := range everyOverlay() {
+		s := with(t, sim.Default(), settings)
+		s.Nodes, s.Width, s.Height, s.Speed, s.Duration, s.Radio.Loss = 12, 900, 200, 20, 60*time.Second, 0.1
+		if a, b := fmt.Sprint(run(t, s, sim.Options{})), fmt.Sprint(run(t, s, sim.Options{})); a != b {
+			t.Errorf("%s gives two results:\n%s\n%s", s.Overlay, a, b)
+		}
+	}
+}
+
+func TestScopedViewsAgeWithDistance(t *testing.T) {
+	farOverNear := func(scope profile.Scope) float64 {
+		s := with(t, sim.Default(), profile.Settings{Profile: profile.SlotU, Scope: scope})
+		s.Nodes, s.Width, s.Height, s.Mobility, s.Duration = 30, 1200, 50, sim.Walk, 100*time.Second
+		ages := run(t, s, sim.Options{}).ViewAge
+		return ages[4] / ages[0]
+	}
+	if plain, scoped := farOverNear(profile.ScopeNone), farOverNear(profile.ScopeNSLS); scoped < 2*plain {
+		t.Errorf("a view of five hops is %.1f times as old as one of one hop, and %.1f times under NSLS", plain, scoped)
 	}
 }
 

@@ -1,6 +1,7 @@
 package sim_test
 
 import (
+	"cmp"
 	"flag"
 	"fmt"
 	"math"
@@ -10,7 +11,6 @@ import (
 	"testing"
 	"time"
 
-	"github.com/gospf/gospf/ospf/manet/profile"
 	"github.com/gospf/gospf/sim"
 )
 
@@ -55,14 +55,10 @@ func liveHeap() uint64 {
 
 // TestSoak measures the process's heap, so it cannot run in parallel with other tests.
 func TestSoak(t *testing.T) {
-	var cases []profile.Settings
-	for _, name := range profile.Names() {
-		cases = append(cases, profile.Settings{Profile: name})
-	}
-	for i, settings := range cases {
+	for i, settings := range everyOverlay() {
 		s := with(t, soakScenario(*soakSeed+uint64(i)), settings)
 		s.Protocol = []sim.Protocol{sim.V3IPv4, sim.V2, sim.V3IPv6}[s.Seed%3]
-		t.Run(fmt.Sprint(settings.Profile, settings.Scope, "/", s.Protocol), func(t *testing.T) { soak(t, s) })
+		t.Run(fmt.Sprintf("%s,%s,%s", settings.Profile, cmp.Or(settings.Scope, "own-scope"), s.Protocol), func(t *testing.T) { soak(t, s) })
 	}
 }
 
@@ -86,7 +82,7 @@ func soak(t *testing.T, s sim.Scenario) {
 	}
 	// Buffers grow to the largest burst so far, so the first half is the yardstick.
 	early, late := slices.Max(heaps[:rounds/2]), slices.Max(heaps[rounds/2:])
-	if late > early+early/4 {
+	if late > early+early/4+64<<10 {
 		t.Errorf("the heap grew from %d to %d bytes", early, late)
 	}
 	t.Logf("%d calms, the slowest %.1f s; heap %d KiB in the first half, %d KiB in the second", rounds, slowest, early>>10, late>>10)

@@ -52,7 +52,7 @@ func (s *Scenario) checkTimes() error {
 	); err != nil {
 		return err
 	}
-	if least := s.Warmup + (stepsPerSample+1)*s.Step; s.Duration < least {
+	if least := s.Warmup + s.Step; s.Duration < least {
 		return fmt.Errorf("duration %v leaves too little to measure after a warmup of %v: make it %v or more, or shorten the warmup",
 			s.Duration, s.Warmup, least)
 	}

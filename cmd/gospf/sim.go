@@ -25,7 +25,9 @@ type simCommand struct {
 	files     simFiles
 }
 
-func init() {
+func init() { root.AddCommand(newSimCommand()) }
+
+func newSimCommand() *cobra.Command {
 	var c simCommand
 	cmd := &cobra.Command{
 		Use:   "sim [SCENARIO.toml]",
@@ -58,7 +60,8 @@ of a scenario file, and overrides it. One seed always gives one result.`,
 			flag.NoOptDefVal = "true"
 		}
 	}
-	root.AddCommand(cmd)
+	cmd.AddCommand(newPapersCommand())
+	return cmd
 }
 
 // simKey is the flag of a key. Its text is read once the scenario file has been.
@@ -96,6 +99,9 @@ func (c *simCommand) run(cmd *cobra.Command, args []string) error {
 	}
 	if c.files.pcap != "" && len(cases) > 1 {
 		return cli.Usagef("--pcap takes one case, and this sweep has %d: give each flag a single value", len(cases))
+	}
+	for _, key := range cases[0].Ignored {
+		fmt.Fprintf(cmd.ErrOrStderr(), "warning: %s has no effect with a movement file\n", key)
 	}
 	defer c.files.discard()
 	runner := new(sweep.Runner)

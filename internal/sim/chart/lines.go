@@ -18,14 +18,15 @@ const (
 type Lines struct {
 	Title, XLabel string
 	// Log makes both axes logarithmic.
-	Log    bool
-	Series []Series
+	Log bool
+	// Ceiling, if not zero, is a value that no whisker passes.
+	Ceiling float64
+	Series  []Series
 }
 
 // Series is one line.
 type Series struct {
 	Name   string
-	Dashed bool
 	Points []Point
 }
 
@@ -49,7 +50,7 @@ func (l Lines) SVG() string {
 	for _, s := range l.Series {
 		names = append(names, s.Name)
 		for _, p := range l.drawn(s) {
-			xs, ys = append(xs, p.X), append(ys, p.Y, l.foot(p), p.Y+orZero(p.Margin))
+			xs, ys = append(xs, p.X), append(ys, p.Y, l.foot(p), l.head(p))
 		}
 	}
 	if len(xs) == 0 {
@@ -91,17 +92,21 @@ func (l Lines) foot(p Point) float64 {
 	return max(p.Y-orZero(p.Margin), min(p.Y, 0))
 }
 
+func (l Lines) head(p Point) float64 {
+	return min(p.Y+orZero(p.Margin), cmp.Or(l.Ceiling, math.Inf(1)))
+}
+
 func (l Lines) draw(c *canvas, i int, x, y axis) {
 	var path []string
 	for _, p := range l.drawn(l.Series[i]) {
 		path = append(path, fmt.Sprintf("%.1f,%.1f", x.at(p.X), y.at(p.Y)))
 		fmt.Fprintf(c, `<circle cx="%.1f" cy="%.1f" r="3" fill="%s"/>`+"\n", x.at(p.X), y.at(p.Y), color(i))
 		if p.Margin > 0 {
-			c.line(x.at(p.X), y.at(l.foot(p)), x.at(p.X), y.at(p.Y+p.Margin), color(i))
+			c.line(x.at(p.X), y.at(l.foot(p)), x.at(p.X), y.at(l.head(p)), color(i))
 		}
 	}
 	dashes := ""
-	if l.Series[i].Dashed || i >= len(palette) {
+	if i >= len(palette) {
 		dashes = ` stroke-dasharray="5 4"`
 	}
 	fmt.Fprintf(c, `<polyline points="%s" fill="none" stroke="%s" stroke-width="2"%s/>`+"\n", strings.Join(path, " "), color(i), dashes)

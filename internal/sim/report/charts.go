@@ -53,6 +53,9 @@ func numberAt(o sweep.Outcome, axis int) float64 {
 // against draws a line for each combination of the other keys.
 func against(outcomes []sweep.Outcome, axis int, m sweep.Measure) chart.Lines {
 	lines := chart.Lines{Title: m.Title, XLabel: outcomes[0].Varied[axis].Key}
+	if slices.Contains([]string{"delivery", "data-delivery", "converged"}, m.Key) {
+		lines.Ceiling = 1
+	}
 	for _, o := range outcomes {
 		name := sweep.NameOf(slices.Delete(slices.Clone(o.Varied), axis, axis+1))
 		e := o.Estimate(m)

@@ -43,6 +43,11 @@ func (r *Report) Write(w io.Writer, outcomes []sweep.Outcome) error {
 		return err
 	}
 	first := outcomes[0]
+	measures := sweep.Taken(outcomes, false)
+	main := sweep.Rows(outcomes, measures)
+	for i, m := range measures {
+		main[0][len(first.Varied)+i] = m.Title
+	}
 	return page.Execute(w, struct {
 		Style       template.CSS
 		Script      template.JS
@@ -53,12 +58,30 @@ func (r *Report) Write(w io.Writer, outcomes []sweep.Outcome) error {
 		Replays     []*replay
 	}{
 		Style: template.CSS(style), Script: template.JS(script),
-		Shared: slices.DeleteFunc(slices.Clone(first.Given), func(s sweep.Setting) bool { return slices.Contains(first.Varied, s) }),
+		Shared: shared(first.Case),
 		Runs:   first.Runs,
-		Main:   sweep.Rows(outcomes, sweep.Taken(outcomes, false)),
+		Main:   main,
 		Every:  transpose(sweep.Rows(outcomes, sweep.Taken(outcomes, true))),
 		Charts: charts(outcomes), Replays: r.replays,
 	})
+}
+
+// shared returns what all cases have in common: what the user set, and the defaults that matter most.
+func shared(c sweep.Case) (settings []sweep.Setting) {
+	notable := []string{"seed", "duration", "range", "protocol"}
+	if c.Scenario.Movement == nil {
+		notable = append(notable, "nodes", "area", "mobility", "speed")
+	}
+	for _, key := range sweep.Keys() {
+		i := slices.IndexFunc(c.Given, func(s sweep.Setting) bool { return s.Key == key.Name })
+		switch {
+		case i >= 0 && !slices.Contains(c.Varied, c.Given[i]):
+			settings = append(settings, c.Given[i])
+		case i < 0 && slices.Contains(notable, key.Name):
+			settings = append(settings, sweep.Setting{Key: key.Name, Value: key.Default})
+		}
+	}
+	return settings
 }
 
 func transpose(rows [][]string) [][]string {

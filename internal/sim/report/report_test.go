@@ -23,7 +23,7 @@ func page(t *testing.T) string {
 	var plan sweep.Plan
 	if err := errors.Join(
 		plan.Set("profile", "mpr-ospf", "classic"), plan.Set("nodes", "6"), plan.Set("mobility", "grid"),
-		plan.Set("area", "300x200"), plan.Set("range", "100"), plan.Set("duration", "50"),
+		plan.Set("area", "300x200"), plan.Set("range", "100"), plan.Set("duration", "60"),
 	); err != nil {
 		t.Fatal(err)
 	}

@@ -32,8 +32,10 @@ type axis struct {
 type Case struct {
 	// Varied holds the keys that differ between cases, and Given all that the user set.
 	Varied, Given []Setting
-	Scenario      sim.Scenario
-	Runs          int
+	// Ignored are the given keys that a movement file overrules.
+	Ignored  []string
+	Scenario sim.Scenario
+	Runs     int
 }
 
 // Setting is a key with its value as the user wrote it.
@@ -166,7 +168,7 @@ func (c *Case) useMovement(s settings, loaded map[string]*sim.Movement) error {
 		case given.Key == "nodes" && s.Nodes != m.Nodes():
 			return fmt.Errorf("nodes is %d, but %s moves %d: leave nodes out", s.Nodes, s.Movement, m.Nodes())
 		case slices.Contains(movementKeys, given.Key):
-			return fmt.Errorf("%s has no effect with a movement file: leave it out", given.Key)
+			c.Ignored = append(c.Ignored, given.Key)
 		}
 	}
 	c.Scenario.Movement, c.Scenario.Nodes = m, m.Nodes()

@@ -19,11 +19,11 @@ import (
 
 // settings has a field for each key. A key is both a flag and a line of a scenario file.
 type settings struct {
-	Seed     uint64        `toml:"seed" help:"the first run's random seed"`
-	Duration time.Duration `toml:"duration" help:"seconds to simulate, warm-up included"`
-	Warmup   time.Duration `toml:"warmup" help:"seconds before measuring starts"`
-	Settle   time.Duration `toml:"settle" help:"seconds of calm to add at the end, to measure convergence"`
-	Step     time.Duration `toml:"step" help:"seconds between changes of the links"`
+	Seed     uint64         `toml:"seed" help:"the first run's random seed"`
+	Duration time.Duration  `toml:"duration" help:"seconds to simulate, warm-up included"`
+	Warmup   *time.Duration `toml:"warmup" help:"seconds before measuring starts (default 40, or half a duration under 60)"`
+	Settle   time.Duration  `toml:"settle" help:"seconds of calm to add at the end, to measure convergence"`
+	Step     time.Duration  `toml:"step" help:"seconds between changes of the links"`
 
 	Nodes    int           `toml:"nodes" help:"routers with a radio"`
 	Area     area          `toml:"area" help:"width and height in meters"`
@@ -59,7 +59,7 @@ type settings struct {
 }
 
 // movementKeys are those that a movement file overrules.
-var movementKeys = []string{"mobility", "speed", "min-speed", "pause", "groups"}
+var movementKeys = []string{"area", "mobility", "speed", "min-speed", "pause", "groups"}
 
 var overlayHelp = map[string]string{
 	"profile": fmt.Sprintf("the radio overlay: %s", strings.Trim(strings.ReplaceAll(fmt.Sprint(profile.Names()), " ", ", "), "[]")),
@@ -71,7 +71,7 @@ var overlayHelp = map[string]string{
 func defaults() settings {
 	d := sim.Default()
 	return settings{
-		Seed: d.Seed, Duration: d.Duration, Warmup: d.Warmup, Step: d.Step,
+		Seed: d.Seed, Duration: d.Duration, Step: d.Step,
 		Nodes: d.Nodes, Area: area{d.Width, d.Height}, Mobility: string(d.Mobility), Speed: d.Speed, Groups: d.Groups,
 		Range: d.Radio.Range, Queue: d.Radio.Queue, FlowRate: d.Flows.Rate, FlowBytes: d.Flows.Bytes,
 		Protocol: string(d.Protocol),
@@ -145,11 +145,21 @@ func quote(text string) string {
 	return `"` + b.String() + `"`
 }
 
+func (s settings) warmup() time.Duration {
+	switch {
+	case s.Warmup != nil:
+		return *s.Warmup
+	case s.Duration < time.Minute:
+		return s.Duration / 2
+	}
+	return sim.Default().Warmup
+}
+
 // scenario leaves out the movement, the wires and the events.
 func (s settings) scenario() (sim.Scenario, error) {
 	s.RadioRange = cmp.Or(s.RadioRange, s.Range)
 	out := sim.Scenario{
-		Seed: s.Seed, Duration: s.Duration, Warmup: s.Warmup, Settle: s.Settle, Step: s.Step,
+		Seed: s.Seed, Duration: s.Duration, Warmup: s.warmup(), Settle: s.Settle, Step: s.Step,
 		Nodes: s.Nodes, Width: s.Area.width, Height: s.Area.height, Mobility: sim.Mobility(strings.ToLower(s.Mobility)),
 		MinSpeed: s.Speed / 10, Speed: s.Speed, Pause: s.Pause, Groups: s.Groups,
 		Radio:      sim.Radio{Range: s.Range, RangeSpread: s.RangeSpread, Loss: s.Loss, EdgeLoss: s.EdgeLoss, Rate: s.Rate, Queue: s.Queue},

@@ -135,7 +135,7 @@ func TestErrorsNameTheCause(t *testing.T) {
 
 func TestMovementIsFoundBesideItsScenario(t *testing.T) {
 	moves := write(t, "Two, still.ns", "$node_(0) set X_ 0\n$node_(0) set Y_ 0\n$node_(1) set X_ 9\n$node_(1) set Y_ 0\n")
-	for extra, want := range map[string]string{"": "", "nodes = 2": "", "nodes = 3": "moves 2", "speed = 3": "speed has no effect"} {
+	for extra, want := range map[string]string{"": "", "nodes = 2": "", "nodes = 3": "moves 2"} {
 		path := filepath.Join(filepath.Dir(moves), "s.toml")
 		if err := os.WriteFile(path, []byte("movement = 'Two, still.ns'\n"+extra), 0o600); err != nil {
 			t.Fatal(err)
@@ -146,11 +146,18 @@ func TestMovementIsFoundBesideItsScenario(t *testing.T) {
 		}
 	}
 	var p Plan
-	if err := p.SetList("movement", moves); err != nil {
+	if err := errors.Join(p.SetList("movement", moves), p.Set("speed", "3")); err != nil {
 		t.Fatal(err)
 	}
-	if cases, err := p.Cases(); err != nil || len(cases) != 1 {
-		t.Errorf("a file with a comma in its name gives %d cases and %v", len(cases), err)
+	if cases, err := p.Cases(); err != nil || len(cases) != 1 || !slices.Equal(cases[0].Ignored, []string{"speed"}) {
+		t.Errorf("a file with a comma in its name gives %+v and %v", cases, err)
+	}
+}
+
+func TestAShortRunStillMeasures(t *testing.T) {
+	o := outcomesOf(t, "nodes = 2\narea = '9x9'\nduration = 2")[0]
+	if o.Scenario.Warmup != time.Second || math.IsNaN(o.Results[0].Delivery) {
+		t.Errorf("a warm-up of %v, and a delivery of %v", o.Scenario.Warmup, o.Results[0].Delivery)
 	}
 }
 

@@ -1,0 +1,95 @@
+package papers
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/gospf/gospf/internal/sim/chart"
+	"github.com/gospf/gospf/internal/sim/report"
+	"github.com/gospf/gospf/internal/sim/sweep"
+)
+
+var growth = Experiment{Name: "fsls", Title: "Fuzzy-sighted link state", sweeps: growthSweeps(), read: readGrowth}
+
+// growthSweeps keeps 9600 m² for each router, and a flow for every fifth. The time measured is one global refresh.
+func growthSweeps() (sweeps []string) {
+	for nodes := 50; nodes <= 800; nodes *= 2 {
+		sweeps = append(sweeps, fmt.Sprintf("--nodes %d --area %.0fx%.0f --flows %d --runs %d ",
+			nodes, math.Sqrt(9600*float64(nodes)), math.Sqrt(9600*float64(nodes)), nodes/5, max(1, 200/nodes))+
+			"--profile slot-u --scope none,dls,nsls,hsls --scope-interval 6 --scope-refresh 96 "+
+			"--mobility walk --speed 3 --min-speed 3 --flow-rate 1 --flow-bytes 256 --duration 126 --warmup 30")
+	}
+	return sweeps
+}
+
+func readGrowth(f *Findings, outcomes [][]sweep.Outcome) {
+	all, largest := slices.Concat(outcomes...), outcomes[len(outcomes)-1]
+	lines := bySize(all, "scope", "total-overhead-kbit-s")
+	lines.Log = true
+	f.Charts["fsls-growth.svg"] = lines.SVG()
+	f.Charts["fsls-view-age.svg"] = report.ViewAges(largest).SVG()
+
+	f.table("routers", "`none`", "`dls`", "`nsls`", "`hsls`")
+	for _, size := range outcomes {
+		row := []string{valueOf(size[0], "nodes")}
+		for _, o := range size {
+			row = append(row, mean(o, "total-overhead-kbit-s"))
+		}
+		f.row(row...)
+	}
+	f.measures(largest, []string{"nodes", "scope"}, "update-kbit-s", "ack-kbit-s", "description-kbit-s", "hello-kbit-s", "delivery", "stretch", "loops")
+
+	for _, c := range []struct {
+		scope, name string
+		want        float64
+	}{{"none", "plain flooding", 2}, {"hsls", "HSLS", 1.5}} {
+		some := where(all, "scope", c.scope)
+		got := exponent(some, "total-overhead-kbit-s")
+		f.claim(fmt.Sprintf("Under %s, total overhead grows as N^%g", c.name, c.want), math.Abs(got-c.want) <= 0.15,
+			"N^%.2f; updates N^%.2f, descriptions N^%.2f", got, exponent(some, "update-kbit-s"), exponent(some, "description-kbit-s"))
+	}
+	for i, name := range []string{"DLS beats plain flooding", "NSLS beats DLS", "HSLS beats NSLS"} {
+		r := ratios(largest[i+1:i+2], largest[i:], "total-overhead-kbit-s")[0]
+		f.claim("In a large network, "+name, r < 1, "%.2f times the total overhead, and delivery of %s against %s",
+			r, mean(largest[i+1], "delivery"), mean(largest[i], "delivery"))
+	}
+}
+
+// exponent fits a power of the number of routers to a measure, by least squares on their logarithms.
+func exponent(outcomes []sweep.Outcome, measure string) float64 {
+	var sumX, sumY, sumXX, sumXY float64
+	for _, o := range outcomes {
+		x, y := math.Log(float64(o.Scenario.Nodes)), math.Log(o.Of(measure).Mean)
+		sumX, sumY, sumXX, sumXY = sumX+x, sumY+y, sumXX+x*x, sumXY+x*y
+	}
+	n := float64(len(outcomes))
+	return (n*sumXY - sumX*sumY) / (n*sumXX - sumX*sumX)
+}
+
+const frontierFlags = " --profile slot-u --scope hsls,afhsls --scope-interval 6 --scope-refresh 48 " +
+	"--speed 20 --min-speed 0 --pause 0,80,300 --duration 900 --warmup 100"
+
+var frontier = Experiment{
+	Name: "afhsls", Title: "HSLS with an active frontier",
+	sweeps: []string{"--nodes 50 --area 1200x400" + frontierFlags, "--nodes 100 --area 1500x640" + frontierFlags},
+	read:   readFrontier,
+}
+
+func readFrontier(f *Findings, outcomes [][]sweep.Outcome) {
+	all := slices.Concat(outcomes...)
+	active, plain := where(all, "scope", "afhsls"), where(all, "scope", "hsls")
+	saved, bytes := percentLess(active, plain, "update-packets"), percentLess(active, plain, "update-kbit-s")
+	lines := chart.Lines{Title: "LS Updates that AFHSLS saves against HSLS, %", XLabel: "pause, s"}
+	f.table("routers", "pause, s", "LS Updates, HSLS", "AFHSLS", "fewer", "fewer bytes", "delivery, HSLS", "AFHSLS")
+	var lost []float64
+	for i, o := range plain {
+		f.row(valueOf(o, "nodes"), valueOf(o, "pause"), mean(o, "update-packets"), mean(active[i], "update-packets"),
+			fmt.Sprintf("%.0f%%", saved[i]), fmt.Sprintf("%.0f%%", bytes[i]), mean(o, "delivery"), mean(active[i], "delivery"))
+		lines.Add(valueOf(o, "nodes")+" routers", chart.Point{X: o.Scenario.Pause.Seconds(), Y: saved[i]})
+		lost = append(lost, 100*(o.Of("delivery").Mean-active[i].Of("delivery").Mean))
+	}
+	f.Charts["afhsls.svg"] = lines.SVG()
+	f.claim("16 to 42% fewer routing packets", slices.Min(saved) >= 16, "%.0f to %.0f%% fewer", slices.Min(saved), slices.Max(saved))
+	f.claim("Delivery within 5 points", slices.Max(lost) <= 5, "at most %.1f points less", slices.Max(lost))
+}
