@@ -31,6 +31,9 @@ func (f *FIB) castsDoubt(m message, r *kernelRoute) bool {
 	}
 	index, flags := linkHeader(m.body)
 	gained := m.kind == unix.RTM_NEWADDR || m.kind == unix.RTM_NEWLINK && flags&unix.IFF_UP != 0
+	if m.kind == unix.RTM_DELADDR && len(m.body) > 0 && m.body[0] == unix.AF_INET6 {
+		return false // Any IPv6 route that goes with it has a notice of its own.
+	}
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	return (!gained || f.table.failed > 0) && f.targets.use(index)

@@ -34,7 +34,8 @@ type FIB struct {
 
 	// Only the writing goroutine uses these.
 	writer   writer
-	failure  error // the first since the last audit
+	refusal  error // of a route: the first since the last audit
+	failure  error // of anything else: likewise
 	reported string
 
 	mu              sync.Mutex
@@ -201,16 +202,16 @@ func (f *FIB) run() {
 	}
 }
 
-func (f *FIB) repair() { f.failure = f.audit() }
+func (f *FIB) repair() { f.refusal, f.failure = nil, f.audit() }
 
 func (f *FIB) report() {
-	if f.failure == nil || f.cfg.OnError == nil {
-		return
+	err, summary := f.failure, fmt.Sprint(f.failure)
+	if failed := f.Stats().Failed; failed > 0 && f.refusal != nil {
+		// The cause is compared without its prefix, which differs from one retry to the next.
+		err, summary = fmt.Errorf("%w; routes not installed: %d", f.refusal, failed), fmt.Sprint(failed, errors.Unwrap(f.refusal))
 	}
-	// The cause is compared without its prefix, which differs from one retry to the next.
-	failed := f.Stats().Failed
-	if summary := fmt.Sprint(failed, errors.Unwrap(f.failure)); summary != f.reported {
+	if err != nil && summary != f.reported && f.cfg.OnError != nil {
 		f.reported = summary
-		f.cfg.OnError(fmt.Errorf("%w; routes not installed: %d", f.failure, failed))
+		f.cfg.OnError(err)
 	}
 }

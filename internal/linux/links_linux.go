@@ -29,6 +29,7 @@ func Links() ([]Link, error) {
 type LinkWatcher struct {
 	requests, events *rtnetlink
 	last             []Link
+	fresh            bool // last is a full reading, and only a notice can outdate it
 }
 
 // WatchLinks starts to watch.
@@ -46,24 +47,42 @@ func WatchLinks() (*LinkWatcher, error) {
 }
 
 // Next returns all interfaces: at once the first time, and later when something about them differs.
-// The caller may keep the list, but not change it. A notice is only the cue to read everything again,
-// so lost notices do no harm.
+// The caller may keep the list, but not change it.
 func (w *LinkWatcher) Next() ([]Link, error) {
 	for {
-		if w.last != nil {
-			if _, err := w.events.notices(func(message) {}); err != nil {
-				return nil, err
-			}
+		next := w.requests.links
+		if w.fresh {
+			next = w.awaitNotices
 		}
-		links, err := w.requests.links()
+		links, err := next()
 		if err != nil {
 			return nil, err
 		}
+		w.fresh = !w.fresh
 		if !reflect.DeepEqual(links, w.last) {
 			w.last = links
 			return links, nil
 		}
 	}
+}
+
+// awaitNotices returns the last list, with the links that have gone down marked so. That cannot wait for a
+// full reading, which the kernel holds up until it has removed their routes. Any other notice is only the
+// cue to read everything again, so lost ones do no harm.
+func (w *LinkWatcher) awaitNotices() ([]Link, error) {
+	down := map[int]bool{}
+	lost, err := w.events.notices(func(m message) {
+		if index, flags := linkHeader(m.body); m.kind == unix.RTM_NEWLINK && index != 0 && m.body[0] == unix.AF_UNSPEC {
+			down[index] = flags&running != running
+		}
+	})
+	links := slices.Clone(w.last)
+	for i := range links {
+		if down[links[i].Index] && !lost {
+			links[i].Up, links[i].Speed = false, 0
+		}
+	}
+	return links, err
 }
 
 // Close ends a blocked Next.

@@ -84,6 +84,18 @@ func TestLinksAreFollowed(t *testing.T) {
 	}
 }
 
+func TestALinkThatGoesDownIsReportedFromItsNotice(t *testing.T) {
+	a, _ := pair(t)
+	w := inside(t, a, WatchLinks)
+	closeInTime(t, w)
+	_, err := w.Next()
+	must(t, err, a.SetUp("e0", false))
+	w.requests.close() // as good as a kernel that is too busy to answer
+	if links, err := w.Next(); err != nil || find(links, "e0").Up || !find(links, "e1").Up {
+		t.Errorf("got %+v, %v", links, err)
+	}
+}
+
 // routeView is what a user of a RouteWatcher knows.
 type routeView struct {
 	*RouteWatcher

@@ -85,8 +85,8 @@ func (f *FIB) record(c *change) {
 	switch {
 	case c.err != nil:
 		f.errors++
-		if f.failure == nil {
-			f.failure = c.failure()
+		if f.refusal == nil {
+			f.refusal = c.failure()
 		}
 		if c.target != nil && blamesHops(c.err) {
 			// The route that was to be replaced leads the wrong way now, so it goes.
