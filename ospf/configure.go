@@ -103,6 +103,9 @@ func (i *iface) continues(p ifacePlan) bool {
 		c.Passive != p.Passive || c.Unicast != p.Unicast || !reflect.DeepEqual(c.Overlay, p.Overlay) {
 		return false
 	}
+	if c.Overlay != nil && c.Retransmit != p.Retransmit { // an overlay's FloodRules are read once, and may depend on it
+		return false
+	}
 	return c.source == p.source && c.borrowed == p.borrowed || !i.e.v2() && slices.Contains(p.Addrs, c.source)
 }
 

@@ -110,7 +110,7 @@ func (t *table) offer(p netip.Prefix, o offer) {
 	d := t.index[p]
 	if d == nil {
 		d = &dest{prefix: p, place: int32(len(t.dests))}
-		t.index[p], t.dests = d, append(t.dests, d)
+		t.index[p], t.dests = d, push(t.dests, d)
 	}
 	d.offers = append(d.offers, o)
 	if o.forward != nil {
@@ -141,7 +141,7 @@ func (t *table) retract(p netip.Prefix, from source) {
 
 func (t *table) review(d *dest) {
 	if !d.dirty {
-		d.dirty, t.dirty = true, append(t.dirty, d)
+		d.dirty, t.dirty = true, push(t.dirty, d)
 		t.e.soon(&t.timer)
 	}
 }
@@ -232,7 +232,7 @@ func (t *table) set(d *dest, p path) bool {
 	}
 	d.path = p
 	if !d.queued {
-		d.queued, t.changed = true, append(t.changed, d)
+		d.queued, t.changed = true, push(t.changed, d)
 	}
 	return true
 }
@@ -246,6 +246,14 @@ func (t *table) dropIfUnused(d *dest) {
 	t.dests[d.place], t.dests[last] = t.dests[last], nil
 	t.dests = t.dests[:last]
 	delete(t.index, d.prefix)
+}
+
+// push doubles a full list, which leaves far less garbage than append does on the way to a large one.
+func push(list []*dest, d *dest) []*dest {
+	if len(list) == cap(list) {
+		list = slices.Grow(list, len(list))
+	}
+	return append(list, d)
 }
 
 // shrunk empties a list, and lets a long one's memory go.
@@ -283,7 +291,7 @@ func (t *table) route(d *dest) Route {
 func (t *table) resendAll() {
 	for _, d := range t.dests {
 		if d.kind != Unreachable && !d.queued {
-			d.queued, t.changed = true, append(t.changed, d)
+			d.queued, t.changed = true, push(t.changed, d)
 		}
 	}
 }

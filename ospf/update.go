@@ -55,7 +55,7 @@ func (n *neighbor) receiveLSA(lsa packet.LSA, unicast bool) bool {
 		n.rememberAck(s, held, h)
 		return true
 	case order > 0: // step 5
-		if r.LSA = slices.Clone(lsa); !n.receiveNewer(s, held, r) {
+		if r.LSA = slices.Clone(lsa); !n.receiveNewer(s, held, r, !requested) {
 			return true
 		}
 	case order == 0: // step 7, before step 6 (erratum 3974)
@@ -91,7 +91,7 @@ func (i *iface) receiveDelivered() {
 			continue
 		}
 		if held := s.db.Get(h.Key); (held == nil || h.Compare(held.HeaderAt(i.e.now)) > 0) && n.sound(lsa, h) {
-			n.receiveNewer(s, held, &overlay.Receipt{LSAHeader: h, LSA: lsa})
+			n.receiveNewer(s, held, &overlay.Receipt{LSAHeader: h, LSA: lsa}, false)
 		}
 	}
 	clear(q.delivered)
@@ -126,7 +126,7 @@ func (s *scope) tooSoon(held *lsdb.Entry) bool {
 }
 
 // receiveNewer is steps 5b to 5f. It keeps the receipt's LSA, unless there is no room for it.
-func (n *neighbor) receiveNewer(s *scope, held *lsdb.Entry, r *overlay.Receipt) bool {
+func (n *neighbor) receiveNewer(s *scope, held *lsdb.Entry, r *overlay.Receipt, flooded bool) bool {
 	e := n.iface.e
 	if held == nil && !e.hasRoomFor(r.Type) {
 		e.databaseFull()
@@ -135,7 +135,7 @@ func (n *neighbor) receiveNewer(s *scope, held *lsdb.Entry, r *overlay.Receipt) 
 		return false
 	}
 	own := e.selfOriginated(r.Key)
-	entry := &lsdb.Entry{LSA: r.LSA, LSAHeader: r.LSAHeader, Flooded: !r.Requested && !own}
+	entry := &lsdb.Entry{LSA: r.LSA, LSAHeader: r.LSAHeader, Flooded: flooded && !own}
 	e.counters.Received++
 	r.Relayed = s.install(entry, n) // steps 5b to 5d
 	if own {                        // step 5f

@@ -18,7 +18,7 @@ import (
 )
 
 // Spec is an overlay as an interface's configuration names it. The engine compares specs with
-// reflect.DeepEqual, and restarts an interface whose spec has changed.
+// reflect.DeepEqual, and restarts an interface whose spec or retransmission interval has changed.
 type Spec interface {
 	// New starts the overlay of an area, when the first of its interfaces that has a spec comes up.
 	New(Area) Overlay
