@@ -12,6 +12,7 @@ import (
 func Describe(s target.Setup) peer.Config {
 	in := peer.Instance{Protocol: peer.V2, InstanceID: s.InstanceID, StubRouter: s.StubRouter, RFC1583: s.RFC1583}
 	if s.Version == packet.V3 {
+		in.LABit = true
 		in.Protocol = map[target.Family]peer.Protocol{target.IPv4: peer.V3IPv4, target.IPv6: peer.V3}[s.Family]
 	}
 	if r := s.Redistribute; r != nil {
