@@ -178,6 +178,9 @@ func TestMixedProfilesStillRoute(t *testing.T) {
 		t.Log(seed, mix)
 		for _, port := range a.radio.Ports {
 			port.Overlay = manetPort(t, settings{Profile: mix[r.IntN(len(mix))]}).Overlay
+			if r.IntN(12) == 0 {
+				port.Overlay = nil // plain OSPF
+			}
 		}
 		a.Run(30 * time.Second)
 		a.settle(a.Quiet, a.overlayConnected, a.SameDatabases, a.allArrive)

@@ -24,6 +24,7 @@ type Synced struct {
 	queue     []*node
 	next      int
 
+	installs  uint64
 	edges     []overlay.Edge
 	published []byte
 }
@@ -36,7 +37,7 @@ type node struct {
 	search  uint64
 }
 
-// forgetAfter is the number of searches after which the cache starts afresh, to shed routers that have left.
+// forgetAfter is the number of LSAs after which the cache starts afresh, to shed routers that have left.
 const forgetAfter = 4096
 
 func (s *Synced) restart() { s.searching = false }
@@ -46,8 +47,8 @@ func (s *Synced) installed(f *overlay.Flood) {
 		return
 	}
 	v := s.router.Version()
-	switch {
-	case f.Type == packet.KindNetwork.Type(v):
+	switch s.installs++; {
+	case f.Type == packet.KindNetwork.Type(v) || s.installs%forgetAfter == 0:
 		clear(s.nodes)
 	case f.Type == packet.KindRouter.Type(v) || f.Key == OwnKey(v, KindSynced, f.Adv):
 		if n := s.nodes[f.Adv]; n != nil {
@@ -76,9 +77,7 @@ func (s *Synced) Reaches(id packet.RouterID) bool {
 
 // start takes the first hops from the neighbors' states, since our own router-LSA may lag behind them.
 func (s *Synced) start() {
-	if s.search++; s.search%forgetAfter == 0 {
-		clear(s.nodes)
-	}
+	s.search++
 	s.searching, s.queue, s.next = true, s.queue[:0], 0
 	root := s.node(s.router.RouterID())
 	root.search = s.search
