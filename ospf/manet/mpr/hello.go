@@ -118,7 +118,7 @@ func (i *iface) ReadHello(p *radio.Peer, h *overlay.IncomingHello) {
 		i.learn(p, s, &a)
 	}
 	// §5.3.2. Its Hellos lag behind an exchange, so not being listed counts only as a change, or when it lasts.
-	overdue := p.State == overlay.Full && i.Router.Now()-p.Since > i.Dead()
+	overdue := p.State >= overlay.Exchange && i.Router.Now()-p.Since > i.Dead()
 	if h.ListsUs && p.Adjacent() && !s.listsAdjacent && (listedAdjacent || overdue) && s.sendsPMPR && !p.Foreign() {
 		p.Resynchronize()
 	}

@@ -27,7 +27,7 @@ type peering struct {
 	confirmed radio.Table[time.Duration]
 }
 
-// patience is how many dead intervals a Full neighbor may go without advertising us. Scoped updates can be slow.
+// patience is how many dead intervals an adjacent neighbor may go without advertising us. Scoped updates can be slow.
 const patience = 5
 
 // Size implements [radio.Signal].
@@ -40,11 +40,12 @@ func (*peering) ReadHello(*radio.Peer, *overlay.IncomingHello) {}
 func (s *peering) WriteHello(*overlay.OutgoingHello) {
 	now := s.Router.Now()
 	for _, p := range s.Peers {
-		if p.State != overlay.Full || p.Foreign() {
+		if p.State < overlay.Exchange || p.Foreign() {
 			continue
 		}
 		confirmed := s.confirmed.Of(p)
-		if s.advertisesUs(p.ID) {
+		// An exchange that is needed may take as long as it likes.
+		if s.advertisesUs(p.ID) || p.State < overlay.Full && s.Wants(p) {
 			*confirmed = now
 		} else if now-max(*confirmed, p.Since) > patience*s.Dead() {
 			p.Resynchronize()
