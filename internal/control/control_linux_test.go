@@ -67,7 +67,9 @@ func TestSessionsAndEvents(t *testing.T) {
 		{first.Close, 0},
 	}
 	must(t, steps[0].do())
-	for e, err := range control.NewClient(farSocket).Watch(t.Context(), router.RouteChanged) {
+	ctx, stop := context.WithTimeout(t.Context(), netnstest.Patience)
+	defer stop()
+	for e, err := range control.NewClient(farSocket).Watch(ctx, router.RouteChanged) {
 		must(t, err)
 		if e.Route != nil && e.Route.Prefix == service && e.Route.Type2Cost == steps[0].want {
 			if steps = steps[1:]; len(steps) == 0 {

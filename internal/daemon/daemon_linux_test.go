@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"math/rand/v2"
 	"net"
 	"net/http"
 	"net/netip"
@@ -242,5 +243,32 @@ func TestCheckAndWrongUse(t *testing.T) {
 		if err != nil && !errors.As(err, new(*exec.ExitError)) || cmd.ProcessState.ExitCode() != want {
 			t.Errorf("%s: got %v, want status %d: %s", args, err, want, out)
 		}
+	}
+}
+
+func TestJunkFloodOnOneInterfaceSparesAnother(t *testing.T) {
+	a, b := pair(t)
+	noisy := netnstest.New(t, "noisy")
+	must(t, netns.Wire(a.Namespace, "eth1", noisy, "eth0"),
+		a.AddAddress("eth1", prefix("10.2.0.1/24")), noisy.AddAddress("eth0", prefix("10.2.0.2/24")))
+	a.start("limits.packet-rate = 1000\n" + wired + "[[instance.interface]]\nname = 'eth1'")
+	b.start(wired)
+	a.routes("10.0.0.2/32", true)
+
+	var conn net.Conn
+	must(t, noisy.Do(func() (err error) { conn, err = net.Dial("ip4:89", "10.2.0.1"); return err }))
+	defer conn.Close()
+	go func() {
+		junk, random := make([]byte, 200), rand.NewChaCha8([32]byte{})
+		for err := error(nil); !errors.Is(err, net.ErrClosed); _, err = conn.Write(junk) {
+			_, _ = random.Read(junk)
+			junk[0], junk[1] = 2, junk[1]%6
+		}
+	}()
+	says(t, a.doctor, "10.2.0.2 sends more than 1000 packets a second")
+	must(t, b.AddRoute(prefix("192.0.2.0/24"), netns.NextHop{}))
+	a.routes("192.0.2.0/24", true)
+	if log := a.process.Log(); strings.Contains(log, `"was": "full"`) || strings.Count(log, "\n") > 50 {
+		t.Errorf("an adjacency broke, or the flood reached the log:\n%s", log)
 	}
 }
