@@ -1,6 +1,7 @@
 package testbed
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"maps"
@@ -13,10 +14,10 @@ import (
 	"github.com/gospf/gospf/internal/peer"
 )
 
-const (
-	pingTimeout = 400 * time.Millisecond
-	pingsAtOnce = 128
-)
+// PingPatience is long enough for a round of pings on a loaded machine.
+const PingPatience = 2 * time.Second
+
+const pingsAtOnce = 128
 
 // Ping is an echo between the loopback addresses of two routers.
 type Ping struct {
@@ -27,7 +28,7 @@ type Ping struct {
 }
 
 // PingAll pings each running router from each other one, for each protocol.
-func (n *Network) PingAll() []Ping {
+func (n *Network) PingAll(ctx context.Context, timeout time.Duration) []Ping {
 	var pings []Ping
 	running := n.Running()
 	for _, p := range n.Protocols {
@@ -42,22 +43,24 @@ func (n *Network) PingAll() []Ping {
 	var group errgroup.Group
 	group.SetLimit(pingsAtOnce)
 	for i := range pings {
-		group.Go(pings[i].Send)
+		if pings[i].Err = ctx.Err(); pings[i].Err == nil {
+			group.Go(func() error { return pings[i].Send(timeout) })
+		}
 	}
 	_ = group.Wait() // Each ping keeps its own error.
 	return pings
 }
 
 // Send makes the ping, records its result, and returns its error.
-func (p *Ping) Send() error {
-	p.Time, p.Err = p.From.Ping(p.From.Loopback(p.Protocol), p.To.Loopback(p.Protocol), pingTimeout)
+func (p *Ping) Send(timeout time.Duration) error {
+	p.Time, p.Err = p.From.Ping(p.From.Loopback(p.Protocol), p.To.Loopback(p.Protocol), timeout)
 	return p.Err
 }
 
 // Connected returns an error unless all running routers can ping each other.
 func (n *Network) Connected() error {
 	var errs []error
-	for _, p := range n.PingAll() {
+	for _, p := range n.PingAll(context.Background(), PingPatience) {
 		errs = append(errs, p.Err)
 	}
 	return errors.Join(errs...)

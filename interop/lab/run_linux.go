@@ -14,7 +14,8 @@ import (
 	"github.com/gospf/gospf/internal/testbed"
 )
 
-const pollInterval = 100 * time.Millisecond
+// watchInterval is the time between pings to a router that does not answer, and so the precision of a repair time.
+const watchInterval = 200 * time.Millisecond
 
 var errInterrupted = errors.New("interrupted; the lab is removed")
 
@@ -123,9 +124,7 @@ func (l *lab) take(s step) error {
 // judge waits until all pairs connect, and prints the state of the network then or when time is up.
 func (l *lab) judge(ctx context.Context, start time.Time, outcome string) error {
 	fmt.Fprintln(l.Progress, "Waiting for all pairs to connect...")
-	waiting, cancel := context.WithTimeout(ctx, l.Timeout)
-	defer cancel()
-	pings := l.awaitPings(waiting)
+	pings := l.awaitPings(ctx)
 	took := time.Since(start)
 	if ctx.Err() != nil {
 		return errInterrupted
@@ -144,14 +143,18 @@ func (l *lab) judge(ctx context.Context, start time.Time, outcome string) error 
 
 // awaitPings returns the first round of pings in which all are answered, or the last.
 func (l *lab) awaitPings(ctx context.Context) []testbed.Ping {
-	for {
-		pings := l.net.PingAll()
+	waiting, cancel := context.WithTimeout(ctx, l.Timeout)
+	defer cancel()
+	for timeout := watchInterval; ; timeout = testbed.PingPatience {
+		pings := l.net.PingAll(ctx, timeout)
 		lost := failed(pings)
-		if len(lost) == 0 || ctx.Err() != nil {
+		if len(lost) == 0 || waiting.Err() != nil {
 			return pings
 		}
-		for lost[0].Send() != nil && ctx.Err() == nil { // One ping is a cheaper watch than all.
-			time.Sleep(pollInterval)
+		for _, p := range lost {
+			for waiting.Err() == nil && p.Send(watchInterval) != nil {
+				time.Sleep(watchInterval - p.Time)
+			}
 		}
 	}
 }
@@ -159,7 +162,7 @@ func (l *lab) awaitPings(ctx context.Context) []testbed.Ping {
 // retime repeats answered pings one at a time, since those of a round have queued behind each other.
 func retime(ctx context.Context, pings []testbed.Ping) {
 	for i, again := range pings {
-		if ctx.Err() == nil && again.Err == nil && again.Send() == nil {
+		if ctx.Err() == nil && again.Err == nil && again.Send(watchInterval) == nil {
 			pings[i].Time = again.Time
 		}
 	}

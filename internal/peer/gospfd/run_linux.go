@@ -3,6 +3,7 @@ package gospfd
 import (
 	"context"
 	"net/netip"
+	"os/exec"
 	"slices"
 	"strings"
 	"time"
@@ -22,6 +23,9 @@ const (
 	socketPath = "/run/gospf/gospfd.sock"
 	patience   = time.Minute
 )
+
+// Binary names a build of gospfd to run in place of this executable, which is slower to start. Set it first of all.
+var Binary string
 
 func init() { netns.Role(role, daemon.Main) }
 
@@ -47,7 +51,11 @@ func StartTOML(ns *netns.Namespace, text string) (*Router, error) {
 	if err := ns.WriteFile(ConfigPath, text); err != nil {
 		return nil, err
 	}
-	p, err := ns.Start(netns.Self(role, "-f", ConfigPath))
+	cmd := netns.Self(role, "-f", ConfigPath)
+	if Binary != "" {
+		cmd = exec.Command(Binary, "-f", ConfigPath)
+	}
+	p, err := ns.Start(cmd)
 	if err != nil {
 		return nil, err
 	}

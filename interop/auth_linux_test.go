@@ -1,0 +1,99 @@
+package interop
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/gospf/gospf/internal/peer"
+	"github.com/gospf/gospf/internal/testbed"
+	"github.com/gospf/gospf/ospf/packet"
+)
+
+// secure gives both ends of a link a key. Beside FRR, gospf is told of that peer's OSPFv3 digest.
+func secure(b *bed, l *testbed.Link, algorithm peer.Algorithm, secret string) {
+	b.each(l, func(_ *testbed.Router, p peer.Protocol, i *peer.Interface) {
+		i.Keys = []peer.Key{{ID: 7, Algorithm: algorithm, Secret: secret, FRR8: b.kind == testbed.FRR && p == peer.V3}}
+	})
+}
+
+// Routers a and b have one link for each algorithm, and one more on which their keys differ.
+func TestAuthentication(t *testing.T) {
+	algorithms := func(with []column, each ...peer.Algorithm) feature {
+		return feature{
+			with: with, roles: []string{"a", "b"},
+			build: func(b *bed) {
+				secure(b, pair(b), each[0], "right")
+				b.Router("a").EachInterface("a-b", func(_ peer.Protocol, i *peer.Interface) { i.Keys[0].Secret = "wrong" })
+				for n, algorithm := range each {
+					secure(b, b.wire(fmt.Sprint("a-b-", n), 0, 10), algorithm, "s3cret")
+				}
+			},
+			want: all(routes("a>b:"+strings.Repeat(" b", len(each)), "b>a:"+strings.Repeat(" a", len(each))), synchronized),
+		}
+	}
+	hmacs := []peer.Algorithm{peer.HMACSHA1, peer.HMACSHA256, peer.HMACSHA384, peer.HMACSHA512}
+	t.Parallel()
+	t.Run("simple and MD5", algorithms([]column{frrV2, birdV2}, peer.MD5, peer.Simple).run)
+	t.Run("HMAC", algorithms([]column{birdBoth, birdV3IPv4}, hmacs...).run)
+	t.Run("FRR 8 digest", algorithms([]column{frrV3}, peer.HMACSHA256).run)
+}
+
+// The neighbor's dead interval is long, so it still remembers the last number when gospf returns.
+func TestSequenceNumbersDoNotGoBackOverACrash(t *testing.T) {
+	inParallel(t, []column{frrV2, frrV3, birdBoth}, func(t *testing.T, c column) {
+		b := newBed(t, c.kind, c.protocols, "a")
+		l := pair(b)
+		b.each(l, patient)
+		secure(b, l, map[bool]peer.Algorithm{true: peer.MD5, false: peer.HMACSHA256}[c.String() == frrV2.String()], "s3cret")
+		packets := b.watch()
+		b.start()
+		for range 2 {
+			b.await(full("a", "b", l.Name), routes("a>b: b"))
+			b.Router("a").Kill()
+			b.start("a")
+		}
+		b.await(full("a", "b", l.Name), aAndB)
+
+		last := map[packet.Version]uint64{}
+		for _, p := range packets() {
+			if _, seq, _ := p.Crypto(); p.by == "a" && p.Type == packet.TypeHello {
+				if seq <= last[p.Version] {
+					t.Errorf("OSPFv%d sequence number %d follows %d", p.Version, seq, last[p.Version])
+				}
+				last[p.Version] = seq
+			}
+		}
+		if len(last) != len(c.protocols) || b.countLines("a", "s3cret") > 0 {
+			t.Errorf("saw sequence numbers %v, and the key in %d log lines", last, b.countLines("a", "s3cret"))
+		}
+	})
+}
+
+func TestKeysRollOverWithoutLosingTheAdjacency(t *testing.T) {
+	b := besideBIRD(t)
+	l, change := pair(b), time.Now().Add(20*time.Second).Unix()
+	b.each(l, func(_ *testbed.Router, _ peer.Protocol, i *peer.Interface) {
+		i.Dead = 8
+		i.Keys = []peer.Key{
+			{ID: 1, Algorithm: peer.HMACSHA1, Secret: "old", SendUntil: change + 1},
+			{ID: 2, Algorithm: peer.HMACSHA256, Secret: "new", SendFrom: change},
+		}
+	})
+	packets := b.watch()
+	b.start()
+	uses := func(name string, key uint32) check {
+		return func(*bed) error {
+			if !slices.ContainsFunc(packets(), func(p sent) bool { id, _, _ := p.Crypto(); return p.by == name && id == key }) {
+				return fmt.Errorf("%s has not used key %d", name, key)
+			}
+			return nil
+		}
+	}
+	b.await(full("a", "b", l.Name), uses("a", 1))
+	since := time.Now()
+	b.await(uses("a", 2), uses("b", 2))
+	b.keeps(10*time.Second, fullSince("a", l.Name, since))
+}
