@@ -180,9 +180,9 @@ func TestSlowOrFailingFIBCostsNoAdjacency(t *testing.T) {
 		if b.fullFor() < 50*time.Second || installed() {
 			t.Errorf("full for %s, with routes %v", b.fullFor(), a.Routes())
 		}
-		eventually(t, "the failure is reported", func() bool { return a.complains(router.CauseFIB) })
-		if installed() {
-			t.Error("a refused route shows as installed")
+		time.Sleep(10 * time.Second)
+		if installed() || !a.complains(router.CauseFIB) {
+			t.Errorf("after refusals: routes %v, problems %v", a.Routes(), a.Problems())
 		}
 		a.fib.mu.Lock()
 		a.fib.failing = false
