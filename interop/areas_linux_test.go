@@ -188,10 +188,11 @@ func TestTotallyStubbyNSSA(t *testing.T) {
 	}.run(t)
 }
 
+// As above, FRR's translator installs none of the routes itself.
 func TestNSSARangeCondensesTranslatedRoutes(t *testing.T) {
 	const both = "172.20.2.0/23|fd20:0:2::/47"
 	feature{
-		with: []column{birdBoth}, roles: []string{"abr"}, except: "*>default",
+		with: []column{frrV3, birdBoth}, roles: []string{"abr"}, except: "*>default abr>x1 abr>x2 abr>x3",
 		build: func(b *bed) {
 			b.add(1, "in")
 			b.add(0, "abr core")
@@ -201,7 +202,7 @@ func TestNSSARangeCondensesTranslatedRoutes(t *testing.T) {
 			b.configure("abr", func(in *peer.Instance) { in.Areas[0].NSSARanges = []peer.Range{{Prefix: b.prefix(both, in.Protocol)}} })
 			b.export("in", "x1 x2 x3", peer.Redistribution{})
 		},
-		want: routes("core>x1: abr", "core>"+both+": abr", "core>x2:", "core>x3:", "abr>x2: in"),
+		want: routes("core>x1: abr", "core>"+both+": abr", "core>x2:", "core>x3:"),
 	}.run(t)
 }
 
