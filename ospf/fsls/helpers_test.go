@@ -130,6 +130,7 @@ func (r *row) restartSchedule() {
 }
 
 func (r *row) facts() map[string]string {
+	r.Run(0)
 	facts := map[string]string{}
 	for _, f := range r.first.Overlays()[0].Facts {
 		facts[f.Name] = f.Value

@@ -85,7 +85,7 @@ func (o *scoped) Attach(l overlay.Link, spec overlay.Spec) (overlay.LinkHooks, e
 	}
 	wrapped := &link{Link: l, outer: o, inner: hooks}
 	o.links = append(o.links, wrapped)
-	hooks.Relay, hooks.Owes = wrapped, wrapped
+	hooks.Relay, hooks.Owes, hooks.Exchange = wrapped, wrapped, wrapped
 	return hooks, nil
 }
 

@@ -12,8 +12,9 @@ import (
 // link stops updates at the edge of their scope. Wired interfaces have no overlay, and so carry every instance.
 type link struct {
 	overlay.Link
-	outer *scoped
-	inner overlay.LinkHooks
+	outer   *scoped
+	inner   overlay.LinkHooks
+	settled overlay.Neighbor // the sender of the last DD, if it does without far scoped instances
 }
 
 func (l *link) Relay(f *overlay.Flood) overlay.Relay {

@@ -29,7 +29,8 @@ type schedule struct {
 
 	lastGlobal  time.Duration
 	settleUntil time.Duration
-	wired       []wiredLink // as last advertised
+	joinedAt    time.Duration // when the router last had no link
+	wired       []wiredLink   // as last advertised
 
 	farthest   int
 	farthestAt time.Duration
@@ -44,7 +45,7 @@ func newSchedule(area overlay.Area, spec Spec) schedule {
 	now := area.Now()
 	return schedule{
 		area: area, spec: spec, wake: never, reached: everywhere,
-		epoch: now, lastGlobal: now, farthestAt: now - spec.Interval,
+		epoch: now, lastGlobal: now, joinedAt: now, farthestAt: now - spec.Interval,
 	}
 }
 
@@ -52,6 +53,9 @@ func newSchedule(area overlay.Area, spec Spec) schedule {
 func (s *schedule) decide(last, next *packet.RouterLSA) (m mark, send bool) {
 	now := s.area.Now()
 	s.held = !slices.Equal(last.Links, next.Links)
+	if !slices.ContainsFunc(last.Links, toRouter) {
+		s.joinedAt = now
+	}
 	leftToFrontier := s.spec.Scope == AFHSLS && s.dueTick > 0
 	switch {
 	case !sameBesidesLinks(last, next), s.held && (joins(last, next) || !slices.Equal(s.wired, s.wiredLinks())):

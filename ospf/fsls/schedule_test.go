@@ -121,7 +121,7 @@ func TestReportGivesTheNextUpdateOfEachRing(t *testing.T) {
 }
 
 func TestScopingWrapsPlainOSPF(t *testing.T) {
-	f := testnet.New(t, testnet.V2, 1).Line(5, ospf.Interface{Overlay: fsls.Spec{Scope: fsls.NSLS}})
+	f := testnet.New(t, testnet.V2, 1).Line(5, ospf.Interface{Overlay: fsls.Spec{Scope: fsls.NSLS, Interval: te}})
 	r := &row{Field: f, t: t, first: f.Routers[0]}
 	r.Run(rest)
 	r.Radio.Ports[0].Cost = 20

@@ -54,7 +54,7 @@ func (s *Scope) UnmarshalText(text []byte) error {
 }
 
 const (
-	defaultInterval = 2 * time.Second
+	defaultInterval = 4 * time.Second
 	defaultRefresh  = time.Minute
 	minInterval     = 100 * time.Millisecond
 	maxRefresh      = 30 * time.Minute // LSRefreshTime
@@ -68,7 +68,7 @@ type Spec struct {
 	// Radii are the rings in hops: ring i is due every 2^i intervals, and the ring after the last is the whole
 	// area. The default is 2, 4, 8 and so on. NSLS takes one radius, by default 2. DLS and AFHSLS take none.
 	Radii []int
-	// Interval is the papers' te, the period of the innermost ring. The default is 2 s.
+	// Interval is the papers' te, the period of the innermost ring. The default is 4 s.
 	Interval time.Duration
 	// Refresh is the papers' tb, the longest that a change waits to go everywhere. The default is 60 s.
 	Refresh time.Duration

@@ -20,7 +20,7 @@ func (c *controller) step(p period) {
 	r, rate := c.interval.Seconds(), float64(p.linkChanges)/p.length.Seconds()
 	rise, earlierRise := rate-c.last, c.last-c.beforeLast
 	switch {
-	case rise > 0 && earlierRise > 0 && rise > earlierRise:
+	case rise > 0 && rise > earlierRise:
 		r /= 2
 	case rise > 0:
 		r -= 1 / (float64(max(p.routes, 1)) * r)

@@ -16,7 +16,7 @@ func TestControllerFollowsAlgorithm1(t *testing.T) {
 	}{
 		{"a faster rise halves", 1, 2, 8, time.Second},
 		{"a slower rise takes 1/(routes·r) off", 0, 2, 6, 1950 * time.Millisecond},
-		{"a rise after a fall does too", 3, 2, 8, 1950 * time.Millisecond},
+		{"a rise after a fall halves", 3, 2, 8, time.Second},
 		{"a fall adds the ratio of rates over changes·r", 1, 2, 2, 2250 * time.Millisecond},
 		{"a steady rate changes nothing", 1, 2, 4, 2 * time.Second},
 		{"a quiet network adds a step", 0, 0, 0, 2125 * time.Millisecond},
