@@ -1,6 +1,67 @@
 package profile
 
-import "github.com/gospf/gospf/ospf/overlay"
+import (
+	"fmt"
+	"time"
 
-// defaultSpec returns the overlay of the default profile, for resolved settings.
-func defaultSpec(s Settings) overlay.Spec { return parts{s} }
+	"github.com/gospf/gospf/ospf/manet/internal/compact"
+	"github.com/gospf/gospf/ospf/manet/internal/radio"
+	"github.com/gospf/gospf/ospf/manet/metric"
+	"github.com/gospf/gospf/ospf/overlay"
+)
+
+// compactRadii are the rings of the default profile. Its updates are small, so the first ring is wide,
+// and a network that fits in it has no scoping.
+var compactRadii = []int{12, 12, 12, 24}
+
+const compactInterval = 2 * time.Second
+
+// compact reports whether the settings ask for the default profile's own overlay, which has no parts to replace.
+func (s Settings) compact() bool {
+	return s.Profile == Default && s.Flooding == "" && s.Adjacency == "" && s.Topology == "" &&
+		!s.IncrementalHellos && !s.OneWayLinks
+}
+
+// base returns the settings that fill in what is not given. With a part replaced, default is mpr-ospf.
+func (s Settings) base() Settings {
+	switch {
+	case s.compact():
+		return Settings{Scope: ScopeAdaptive}
+	case s.Profile == Default:
+		return profiles[MPROSPF]
+	}
+	return profiles[s.Profile]
+}
+
+func (s Settings) compactSpec() overlay.Spec {
+	return compact.Spec{Paced: s.Timers == TimersAIAMD, Metric: costs{s.Metric, s.metricOptions()}}
+}
+
+// costs is the spec of an overlay that only measures links.
+type costs struct {
+	name    Metric
+	options metric.Options
+}
+
+func (c costs) String() string                      { return string(c.name) }
+func (costs) New(area overlay.Area) overlay.Overlay { return measurer{radio.NewRouter(area)} }
+
+type measurer struct {
+	*radio.Router
+}
+
+// Attach implements [overlay.Overlay].
+func (m measurer) Attach(link overlay.Link, spec overlay.Spec) (overlay.LinkHooks, error) {
+	c, ok := spec.(costs)
+	if !ok {
+		return overlay.LinkHooks{}, fmt.Errorf("%s is not a metric", spec)
+	}
+	on := m.Add(link)
+	on.Wants, on.Persistent = func(*radio.Peer) bool { return false }, true
+	on.Needs = on.Wants
+	on.Describers = append(on.Describers, func() []overlay.Fact {
+		return []overlay.Fact{{Name: "profile", Value: string(Default)}, {Name: "metric", Value: c.String()}}
+	})
+	metric.Use(on, c.options)
+	return on.Hooks(), nil
+}

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/gospf/gospf/ospf/manet"
+	"github.com/gospf/gospf/ospf/manet/internal/compact"
 	"github.com/gospf/gospf/ospf/manet/internal/radio"
 	"github.com/gospf/gospf/ospf/overlay"
 	"github.com/gospf/gospf/ospf/packet"
@@ -39,10 +40,16 @@ var (
 	rfc5820Dialect = dialectOf(Settings{Profile: ORSP}.withDefaults())
 )
 
+// defaultDialect has no parts, and is known by its own TLV.
+var defaultDialect = dialect{0xff, 0xff, 0xff}
+
 func heardDialect(tlvs []packet.TLV) dialect {
 	const typeOptions, overlappingBit, typeFMPR = 1, 0x8, 3
 	if b, _ := manet.FindPrivate(tlvs, radio.KindParts); len(b) >= len(dialect{}) {
 		return dialect(b)
+	}
+	if compact.Spoken(tlvs) {
+		return defaultDialect
 	}
 	if _, ok := radio.Find(tlvs, typeFMPR); ok {
 		return rfc5449Dialect
@@ -64,10 +71,14 @@ func (d dialect) differences(theirs dialect) error {
 			parts = append(parts, fmt.Sprintf("%s %s where we have %s", key, name(theirs[at]), name(d[at])))
 		}
 	}
-	note(0, "flooding", namer(floodings))
-	note(1, "adjacency", namer(adjacencies))
-	note(2, "topology", namer(topologies))
-	note(3, "metric", namer(metrics))
+	if theirs == defaultDialect {
+		parts = []string{"the default profile"}
+	} else {
+		note(0, "flooding", namer(floodings))
+		note(1, "adjacency", namer(adjacencies))
+		note(2, "topology", namer(topologies))
+		note(3, "metric", namer(metrics))
+	}
 	effect := "costs cannot be compared"
 	if !d.fits(theirs) {
 		effect = "plain OSPF is used with it, which takes more airtime"

@@ -1,6 +1,7 @@
 package profile
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/gospf/gospf/ospf/fsls"
@@ -15,8 +16,8 @@ func New(s Settings) (overlay.Spec, error) {
 		return nil, err
 	}
 	var spec overlay.Spec = parts{s}
-	if s.Profile == Default {
-		spec = defaultSpec(s)
+	if s.compact() {
+		spec = s.compactSpec()
 	}
 	if s.Timers == TimersAIAMD {
 		spec = s.tuned(spec)
@@ -29,6 +30,9 @@ var fslsScopes = map[Scope]fsls.Scope{
 }
 
 func (s Settings) scoped(inner overlay.Spec) fsls.Spec {
+	if len(s.ScopeRadii) == 0 && s.compact() && s.Scope == ScopeAdaptive {
+		s.ScopeRadii, s.ScopeInterval = compactRadii, cmp.Or(s.ScopeInterval, compactInterval)
+	}
 	return fsls.Spec{
 		Inner: inner, Scope: fslsScopes[s.Scope],
 		Radii: slices.Clone(s.ScopeRadii), Interval: s.ScopeInterval, Refresh: s.ScopeRefresh,

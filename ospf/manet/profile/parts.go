@@ -77,13 +77,17 @@ func (p parts) describe() []overlay.Fact {
 
 var bases = map[Metric]metric.Basis{MetricETX: metric.ByETX, MetricDistance: metric.ByDistance, MetricPower: metric.ByPower}
 
+func (s Settings) metricOptions() metric.Options {
+	return metric.Options{
+		Cost: bases[s.Metric], LeastQuality: s.MinLinkQuality,
+		Lengths: s.Adjacency == AdjacencySlotD, Range: s.RadioRange, SignalFloor: s.SignalFloor,
+	}
+}
+
 // assemble adds the parts in the order that they must write Hellos in: the metric takes weak neighbors off the
 // list, MPR orders it, SLOT-D indexes it, and incremental Hellos cut it down to what has changed.
 func assemble(on *radio.Iface, s Settings) {
-	length := metric.Use(on, metric.Options{
-		Cost: bases[s.Metric], LeastQuality: s.MinLinkQuality,
-		Lengths: s.Adjacency == AdjacencySlotD, Range: s.RadioRange, SignalFloor: s.SignalFloor,
-	})
+	length := metric.Use(on, s.metricOptions())
 	relays := mpr.Roles{
 		Flooding: s.Flooding == FloodMPR, Adjacency: s.Adjacency == AdjacencyMPR,
 		Topology: s.Topology == TopologyPathMPR, Willingness: s.Willingness,

@@ -40,7 +40,7 @@ type Settings struct {
 
 	// ScopeRadii are the rings of a scope in hops, smallest first. The default depends on the scope.
 	ScopeRadii []int `toml:"scope-radii,omitempty" json:"scope-radii,omitempty"`
-	// ScopeInterval is the period of the innermost ring. The default is 2 s.
+	// ScopeInterval is the period of the innermost ring. The default is 4 s, or 2 s with the default profile's own scope.
 	ScopeInterval time.Duration `toml:"scope-interval,omitempty" json:"scope-interval,omitempty"`
 	// ScopeRefresh is the longest that a change waits to go everywhere. The default is 60 s.
 	ScopeRefresh time.Duration `toml:"scope-refresh,omitempty" json:"scope-refresh,omitempty"`
@@ -50,7 +50,6 @@ type Settings struct {
 }
 
 var profiles = map[Name]Settings{
-	Default: {Flooding: FloodMPR, Adjacency: AdjacencyMPR, Topology: TopologyPathMPR},
 	Classic: {Flooding: FloodAll, Adjacency: AdjacencyAll, Topology: TopologyAll},
 	MPROSPF: {Flooding: FloodMPR, Adjacency: AdjacencyMPR, Topology: TopologyPathMPR},
 	MPRSP:   {Flooding: FloodMPR, Adjacency: AdjacencySmartPeering, Topology: TopologyPathMPR},
@@ -83,7 +82,7 @@ func (s Settings) Resolve() (Settings, error) {
 
 func (s Settings) withDefaults() Settings {
 	s.Profile = cmp.Or(s.Profile, Default)
-	base := profiles[s.Profile]
+	base := s.base()
 	s.Flooding = cmp.Or(s.Flooding, base.Flooding)
 	s.Adjacency = cmp.Or(s.Adjacency, base.Adjacency)
 	s.Topology = cmp.Or(s.Topology, base.Topology)
@@ -136,6 +135,10 @@ func needsFullHellos(key, value string) error {
 func CheckArea(interfaces ...Settings) error {
 	for _, other := range interfaces {
 		a, b := interfaces[0].withDefaults(), other.withDefaults()
+		if a.compact() != b.compact() {
+			return errors.New("interfaces of one area share a router-LSA, but only one has the default profile unchanged: " +
+				"set the same profile on both, or put them in different areas")
+		}
 		if a.Topology != b.Topology {
 			return disagree("topology", string(a.Topology), string(b.Topology))
 		}

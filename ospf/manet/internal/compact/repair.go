@@ -1,0 +1,112 @@
+package compact
+
+import (
+	"slices"
+
+	"github.com/gospf/gospf/ospf/packet"
+)
+
+const (
+	// havesPerHello is how many router-LSAs each Hello tells of in turn, while the network moves.
+	havesPerHello = 2
+	maxWants      = 256
+	// unsureCost is the least cost of a path over a link that only one end advertises.
+	unsureCost = 1 << 16
+)
+
+// want is a router-LSA of which a peer has a newer instance.
+type want struct {
+	request
+	held packet.SeqNum // ours at the time
+}
+
+// want has the next Hello ask for a router-LSA, unless it has come by then.
+func (l *link) want(id packet.RouterID, from *peer, update bool) {
+	w := want{request: request{origin: id, of: from.id, update: update}, held: l.held(id)}
+	i := slices.IndexFunc(l.wants, func(w want) bool { return w.origin == id })
+	switch {
+	case !from.twoWay:
+	case i >= 0:
+		w.update = update || l.wants[i].update && l.wants[i].held == w.held
+		l.wants[i] = w
+	case len(l.wants) < maxWants:
+		l.wants = append(l.wants, w)
+	}
+}
+
+// held returns the sequence number of a router's LSA, or one that is never used.
+func (l *link) held(id packet.RouterID) packet.SeqNum {
+	if o := l.origins[id]; o != nil {
+		return o.seq
+	}
+	return packet.InitialSeq - 1
+}
+
+func (l *link) writeWants(w *writer, room int) {
+	for _, want := range l.wants {
+		if len(w.b) < room && l.held(want.origin) == want.held {
+			w.request(want.request)
+			l.sent.repairs++
+		}
+	}
+	l.wants = l.wants[:0]
+}
+
+func (l *link) readWants(requests []request) {
+	for _, r := range requests {
+		if r.of != l.area.self {
+			continue
+		}
+		switch o := l.origins[r.origin]; {
+		case o == nil:
+		case r.update:
+			l.Flood(l.area.keyOf(r.origin), false)
+		default:
+			o.asked = true
+			l.enqueue(o)
+		}
+	}
+}
+
+// meet prepares for a new peer. One that was out of reach may have missed anything.
+func (l *link) meet(p *peer) {
+	r, ok := l.area.Reach(p.id)
+	p.sync.stranger = !ok || r.Cost >= unsureCost
+}
+
+// writeHaves tells of a few router-LSAs in turn, so that a lost last update is noticed; or of all, for a stranger.
+func (l *link) writeHaves(w *writer, room int) {
+	n := l.owed
+	if !l.allStill() {
+		n = max(n, havesPerHello)
+	}
+	if l.owed == 0 {
+		l.turn = l.area.Rand().IntN(max(len(l.order), 1)) // neighbors then tell of different ones
+	}
+	for n = min(n, len(l.order)); n > 0 && len(w.b) < room; n-- {
+		l.turn = (l.turn + 1) % len(l.order)
+		if o := l.order[l.turn]; !o.marked || l.owed > 0 {
+			w.have(have{o.id, uint16(o.seq)})
+		}
+		l.owed = max(l.owed-1, 0)
+	}
+	l.owed = min(l.owed, len(l.order))
+}
+
+// allStill reports whether digests of the topology are being compared with every peer.
+func (l *link) allStill() bool {
+	for p := range l.eachPeer {
+		if !p.sync.still {
+			return false
+		}
+	}
+	return l.area.still()
+}
+
+func (l *link) readHaves(p *peer, haves []have) {
+	for _, h := range haves {
+		if o := l.origins[h.origin]; o == nil || o.ahead(h.seq, 16) > 0 {
+			l.want(h.origin, p, o == nil)
+		}
+	}
+}
