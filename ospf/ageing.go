@@ -55,12 +55,12 @@ func (a *ageing) track(s *scope, entry *lsdb.Entry) {
 func (a *ageing) expire() {
 	for s := range a.e.eachScope {
 		for _, entry := range s.db.All() {
-			switch o := s.own[entry.Key]; {
+			switch {
 			case entry.Flushed():
 			case a.due(entry) > a.e.now:
 				a.track(s, entry)
-			case o != nil:
-				o.demand()
+			case s.own[entry.Key] != nil:
+				s.own[entry.Key].demand()
 			default:
 				s.flush(entry)
 			}

@@ -18,6 +18,7 @@ type externals struct {
 	routes     map[netip.Prefix]External
 	translated map[netip.Prefix]packet.ExternalLSA
 	lsas       prefixLSAs
+	basis      []externalBasis
 	opaque     int // our AS-scope LSAs of other types
 }
 
@@ -65,8 +66,7 @@ func (e *Engine) Withdraw(now time.Duration, prefix netip.Prefix) {
 func (x *externals) changed(p netip.Prefix) {
 	x.originate(p)
 	if len(x.translated) > 0 { // a range may take its metric from it
-		x.e.table.bordersStale = true
-		x.e.soon(&x.e.table.timer)
+		x.e.table.retranslate()
 	}
 }
 
@@ -75,8 +75,41 @@ func (e *Engine) asbr() bool {
 	return len(e.externals.routes)+e.externals.opaque > 0 || e.nssaBorder()
 }
 
+// externalBasis is a part of the configuration that our external LSAs depend on.
+type externalBasis struct {
+	area *area
+	// An area's own settings,
+	attached, abr, noSummary bool
+	defaultCost              uint32
+	// or an address that may give a forwarding address.
+	address Address
+}
+
+func (e *Engine) externalBasis() (basis []externalBasis) {
+	for _, a := range e.areas {
+		basis = append(basis, externalBasis{a, a.attached(), e.abr, a.cfg.NoSummary, a.cfg.DefaultCost, Address{}})
+		if a.cfg.Type == NSSA {
+			basis = append(basis, externalBasis{area: a, address: Address{Peer: a.ownAddress()}})
+		}
+		for _, i := range a.ifaces {
+			for n := 0; i.sharesNetwork() && n < len(i.cfg.Addrs); n++ {
+				basis = append(basis, externalBasis{area: a, address: i.cfg.Addrs[n]})
+			}
+		}
+	}
+	return basis
+}
+
+// sharesNetwork reports whether other routers may reach a gateway on the interface's subnets.
+func (i *iface) sharesNetwork() bool { return i.elects && i.state != InterfaceDown && !i.cfg.Loopback }
+
 // originateAll follows a change of interfaces, areas or roles, which forwarding addresses depend on.
 func (x *externals) originateAll() {
+	basis := x.e.externalBasis()
+	if slices.Equal(basis, x.basis) {
+		return
+	}
+	x.basis = basis
 	for _, p := range sortedPrefixes(x.routes) {
 		x.originate(p)
 	}
@@ -134,7 +167,7 @@ func (e *Engine) externalLSA(route External, in func(*area) bool) packet.Externa
 		return lsa
 	}
 	for i := range e.eachIface {
-		if i.elects && i.state > InterfaceLoopback && in(i.area) && i.onSubnet(route.Gateway) {
+		if i.sharesNetwork() && in(i.area) && i.onSubnet(route.Gateway) {
 			lsa.Forward = route.Gateway
 		}
 	}

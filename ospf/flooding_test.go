@@ -270,3 +270,18 @@ func TestNeighborsPastTheLimitAreRefused(t *testing.T) {
 		}
 	})
 }
+
+func TestAnLSAThatComesBackAfterItsFlushNeedsNoRetransmission(t *testing.T) {
+	for _, gap := range []time.Duration{50 * time.Millisecond, 600 * time.Millisecond} {
+		s := newScene(t, testnet.V2, 3)
+		s.chain(wire, s.r...)
+		s.announce(s.r[0], "172.16.0.0/24", ospf.External{})
+		s.announce(s.r[0], "172.16.1.0/24", ospf.External{})
+		s.Run(settle)
+		s.r[0].Withdraw(s.Now, s.Prefix("172.16.0.0/24"))
+		s.Run(gap)
+		s.announce(s.r[0], "172.16.0.0/24", ospf.External{})
+		s.Run(1200*time.Millisecond - gap)
+		s.wantRoute(s.r[2], s.Prefix("172.16.0.0/24"), "external-2 20/0 via 2")
+	}
+}

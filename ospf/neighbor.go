@@ -179,6 +179,7 @@ func (n *neighbor) adjacencyChanged() {
 	i.area.graphChanged()
 	if transit := i.e.area(i.cfg.transit); i.virtual() && transit != nil {
 		transit.linksChanged() // the V bit
+		transit.graphChanged() // TransitCapability
 	}
 	i.e.updateRoles()
 }

@@ -24,8 +24,7 @@ func (n *nssa) init(a *area) {
 	n.lsas.init(&a.scope, packet.KindNSSA)
 	n.deposed = timers.New(phaseRoute, func() {
 		n.translates = false
-		a.e.table.bordersStale = true
-		a.e.soon(&a.e.table.timer)
+		a.e.table.retranslate()
 	})
 }
 
@@ -62,21 +61,26 @@ func (a *area) originateNSSA(p netip.Prefix, route External, wanted bool) {
 
 // ownAddress returns one that the area can reach: a loopback's, or else a passive interface's, or else any (§2.3).
 func (a *area) ownAddress() netip.Addr {
-	var loopback, passive, other netip.Addr
+	var loopback, passive, other []netip.Addr
 	for _, i := range a.ifaces {
 		for _, address := range i.cfg.Addrs {
 			switch addr := address.Prefix.Addr(); {
 			case i.state == InterfaceDown || !a.e.routable(addr):
 			case i.cfg.Loopback:
-				loopback = cmp.Or(loopback, addr)
+				loopback = append(loopback, addr)
 			case i.cfg.Passive:
-				passive = cmp.Or(passive, addr)
+				passive = append(passive, addr)
 			default:
-				other = cmp.Or(other, addr)
+				other = append(other, addr)
 			}
 		}
 	}
-	return cmp.Or(loopback, passive, other)
+	for _, addrs := range [][]netip.Addr{loopback, passive, other} {
+		if len(addrs) > 0 {
+			return slices.MinFunc(addrs, netip.Addr.Compare)
+		}
+	}
+	return netip.Addr{}
 }
 
 // electTranslator is §3.1.

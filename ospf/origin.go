@@ -24,12 +24,13 @@ const (
 // origin is an LSA that we originate, or have yet to see flushed. It brings the database in line with
 // what is wanted, as fast as MinLSInterval allows (§12.4).
 type origin struct {
-	scope   *scope
-	body    []byte // nil if unwanted
-	key     packet.Key
-	options packet.Options
-	seq     packet.SeqNum // of the newest instance seen, even if that has been flushed since
-	last    time.Duration // of its last origination
+	scope     *scope
+	body      []byte // nil if unwanted
+	key       packet.Key
+	options   packet.Options
+	seq       packet.SeqNum // of the newest instance seen, even if that has been flushed since
+	last      time.Duration // of its last origination
+	notBefore time.Duration
 
 	issued   bool // last is set
 	demanded bool // a new instance is needed even if nothing differs
@@ -61,7 +62,7 @@ func (s *scope) origin(key packet.Key) *origin {
 		if s.own == nil {
 			s.own = map[packet.Key]*origin{}
 		}
-		o = &origin{scope: s, key: key, seq: packet.InitialSeq - 1}
+		o = &origin{scope: s, key: key, notBefore: s.e.now, seq: packet.InitialSeq - 1}
 		s.own[key] = o
 	}
 	return o
@@ -92,10 +93,10 @@ func (o *origin) demand() {
 // readyAt is the earliest time for the next instance.
 func (o *origin) readyAt() time.Duration {
 	if !o.issued {
-		return o.scope.e.now
+		return o.notBefore
 	}
 	interval, _ := o.scope.limits()
-	return o.last + interval
+	return max(o.last+interval, o.notBefore)
 }
 
 // settle originates or flushes the LSA if that is needed, or arranges to when it is allowed.
@@ -127,6 +128,10 @@ func (o *origin) settle() {
 // retire flushes an unwanted LSA (§14.1).
 func (o *origin) retire(held *lsdb.Entry) {
 	s := o.scope
+	if held == nil && o.readyAt() > s.e.now { // it may yet be wanted again
+		o.retryAt(o.readyAt())
+		return
+	}
 	if held == nil {
 		delete(s.own, o.key)
 		o.due = false
@@ -146,6 +151,9 @@ func (o *origin) retire(held *lsdb.Entry) {
 		return
 	}
 	o.demanded = false
+	if arrival > 0 { // and likewise an instance that came too soon after the flush
+		o.notBefore = max(o.notBefore, s.e.now+arrival+arrivalMargin)
+	}
 	s.flush(held)
 }
 

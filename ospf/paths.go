@@ -22,7 +22,7 @@ func (t *table) prefer(best *path, p path) {
 // improve is §16.3 step 5: a transit area's path changes the cost and the next hops, and nothing else.
 func (t *table) improve(best *path, p path) {
 	if best.kind != Unreachable && best.area == packet.Backbone {
-		p.kind, p.area = best.kind, best.area
+		p.kind, p.area, p.tag = best.kind, best.area, best.tag
 		t.prefer(best, p)
 	}
 }

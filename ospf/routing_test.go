@@ -1,6 +1,7 @@
 package ospf_test
 
 import (
+	"fmt"
 	"net/netip"
 	"slices"
 	"testing"
@@ -232,6 +233,13 @@ func TestRFC3101_3_2_RangesAggregateTranslations(t *testing.T) {
 		s.Run(settle)
 		s.wantRoute(s.r[0], whole, "external-2 10/6 via 2")
 		s.wantRoute(s.r[0], s.Prefix("172.16.3.0/24"), "none")
+
+		s.announce(s.r[3], "172.17.0.0/24", ospf.External{}) // so that it stays a boundary router
+		for _, step := range [][2]string{{"3", "external-1 31 via 2"}, {"2", "external-1 30 via 2"}, {"1", "none"}} {
+			s.r[3].Withdraw(s.Now, s.Prefix("172.16."+step[0]+".0/24"))
+			s.Run(settle)
+			s.wantRoute(s.r[0], whole, step[1])
+		}
 	})
 }
 
@@ -396,5 +404,35 @@ func TestAVirtualLinkIsQuietWhateverAddressItsHellosComeFrom(t *testing.T) {
 	runs := s.r[0].Counters().SPFRuns
 	if s.Run(settle); s.r[0].Counters().SPFRuns > runs {
 		t.Errorf("SPF ran %d times", s.r[0].Counters().SPFRuns-runs)
+	}
+}
+
+func TestRFC2328_12_4_3_BackboneRangesApplyAgainWhenAnAreaStopsBeingTransit(t *testing.T) {
+	s := newScene(t, testnet.V2, 4)
+	s.twoAreas()
+	s.Connect(inArea(wire, 1), s.r[2], s.r[3])
+	s.r[0].AddPassive("172.16.1.1/24")
+	whole := s.Prefix("172.16.0.0/16")
+	s.r[1].Config.Areas = []ospf.Area{{Ranges: []ospf.Range{{Prefix: whole}}}, {ID: 1, VirtualLinks: []ospf.VirtualLink{{Peer: 4, Timers: quick}}}}
+	s.setArea(ospf.Area{ID: 1, VirtualLinks: []ospf.VirtualLink{{Peer: 2, Timers: quick}}}, s.r[3])
+	s.Run(settle)
+	s.wantRoute(s.r[2], whole, "none")
+	s.r[3].Config.Areas = nil
+	s.Run(settle)
+	s.wantRoute(s.r[2], whole, "inter-area 30 via 2")
+	s.wantRoute(s.r[2], s.Prefix("172.16.1.0/24"), "none")
+}
+
+func TestABorderRouterPassesOnALargeTable(t *testing.T) {
+	s := newScene(t, testnet.V2, 3)
+	s.twoAreas()
+	s.setArea(ospf.Area{ID: 1, Type: ospf.NSSA}, s.r[1:]...)
+	s.announce(s.r[2], "172.17.0.0/24", ospf.External{})
+	s.Run(settle)
+	for k := range 5000 {
+		_ = s.r[2].Announce(s.Now, ospf.External{Prefix: s.Prefix(fmt.Sprintf("172.16.%d.%d/32", k>>8, k&255))})
+	}
+	if s.Run(time.Second); len(s.lsas(s.r[0], packet.KindExternal)) != 5001 {
+		t.Errorf("%d translations", len(s.lsas(s.r[0], packet.KindExternal)))
 	}
 }

@@ -3,14 +3,20 @@ package ospf
 import (
 	"net/netip"
 	"slices"
+	"time"
 
 	"github.com/gospf/gospf/ospf/internal/spf"
 	"github.com/gospf/gospf/ospf/internal/timers"
 	"github.com/gospf/gospf/ospf/packet"
 )
 
-// routesPerOutput keeps one Run short when a large table changes.
-const routesPerOutput = 4096
+const (
+	// routesPerOutput keeps one Run short when a large table changes.
+	routesPerOutput = 4096
+	// A border router with more than smallTable prefixes rests this long for each after a pass over them.
+	smallTable  = 1000
+	restPerDest = 10 * time.Microsecond
+)
 
 // table is the routing table (§11). Each prefix keeps all that is offered for it, so that a change
 // recalculates only the prefixes that it touches (§16.5, §16.6).
@@ -27,11 +33,13 @@ type table struct {
 	backboneOnly bool
 	moved        bool // SPF has moved some vertex
 	// summariesStale is set when what a border router tells its areas may have changed.
-	summariesStale bool
-	bordersStale   bool
-	asbrs          map[packet.RouterID][]path // by rising area
-	forwarding     int                        // offers with a forwarding address
-	forwardDests   map[netip.Addr]*dest       // lookups made in this calculation
+	summariesStale   bool
+	translationStale bool
+	restUntil        time.Duration
+	bordersStale     bool
+	asbrs            map[packet.RouterID][]path // by rising area
+	forwarding       int                        // offers with a forwarding address
+	forwardDests     map[netip.Addr]*dest       // lookups made in this calculation
 }
 
 type dest struct {
@@ -128,6 +136,7 @@ func (t *table) retract(p netip.Prefix, from source) {
 		if o.source != from {
 			return false
 		}
+		t.translationStale = t.translationStale || o.propagate
 		if o.hasVertex() {
 			o.area.topology.graph.Release(o.vertex)
 		}
@@ -181,34 +190,53 @@ func (t *table) vertexesMoved() {
 // calculate is §16 steps 2 to 5 for the marked destinations, and then §16.7.
 func (t *table) calculate() {
 	e := t.e
-	borders := t.bordersStale
-	if borders && t.findASBRs() {
+	t.translationStale = t.translationStale || t.bordersStale
+	if t.bordersStale && t.findASBRs() {
 		t.summariesStale = true
 		t.reviewIf(func(o *offer) bool { return o.kind == offerExternal })
 	}
 	t.settleInternal(t.dirty)
-	if t.summariesStale {
+	rested := e.now >= t.restUntil
+	if t.summariesStale && rested {
 		t.settleInternal(e.updateRanges())
 		e.originateSummaries()
 		if t.forwarding > 0 {
 			t.reviewIf(func(o *offer) bool { return o.forward != nil })
 		}
 		t.summariesStale = false
+		t.rest(e.abr || t.forwarding > 0)
 	}
-	translate := borders
 	for _, d := range t.dirty {
 		if d.dirty = false; !d.internal() && d.kind != Discard {
 			best, _ := t.externalPath(d)
 			t.set(d, best)
 		}
-		translate = e.externals.reconsider(d) || translate
+		t.translationStale = e.externals.reconsider(d) || t.translationStale
 		t.dropIfUnused(d)
 	}
 	t.dirty = shrunk(t.dirty)
-	if translate {
+	if t.translationStale && rested {
 		e.translate()
+		t.translationStale = false
+		t.rest(e.nssaBorder())
+	}
+	if t.summariesStale || t.translationStale {
+		e.timers.SetBy(&t.timer, t.restUntil)
 	}
 	clear(t.forwardDests)
+}
+
+// rest spaces out the passes that walk a large table, so that learning it takes linear time.
+func (t *table) rest(walked bool) {
+	if walked && len(t.dests) > smallTable {
+		t.restUntil = t.e.now + time.Duration(len(t.dests))*restPerDest
+	}
+}
+
+// retranslate has the NSSA translations worked out again.
+func (t *table) retranslate() {
+	t.translationStale = true
+	t.e.soon(&t.timer)
 }
 
 // settleInternal finds intra-area and inter-area paths first, since external ones may lead through them.
