@@ -17,18 +17,15 @@ import (
 	"time"
 
 	"go.uber.org/zap"
-	"go.uber.org/zap/zapcore"
 
 	"github.com/gospf/gospf/config"
 	"github.com/gospf/gospf/internal/control"
 	"github.com/gospf/gospf/internal/linux"
+	"github.com/gospf/gospf/internal/logging"
 	"github.com/gospf/gospf/internal/version"
 	"github.com/gospf/gospf/interop/zebra"
 	"github.com/gospf/gospf/router"
 )
-
-// logBurst is how often a message is logged in a second, before only one in that many is.
-const logBurst = 100
 
 // gcPercent keeps the heap near what is live. The packet path makes no garbage, so collections stay rare.
 const gcPercent = 50
@@ -62,7 +59,9 @@ func run(ctx context.Context, f flags, stderr io.Writer) error {
 	if err := control.SetLevel(d.level, cmp.Or(f.logLevel, cfg.Log.Level, "info")); err != nil {
 		return err
 	}
-	d.log = newLogger(stderr, d.level, cfg.Log.JSON)
+	log, flush := logging.New(stderr, d.level, cfg.Log.JSON)
+	defer flush()
+	d.log = log
 	// The sockets come first: a second daemon must stop before it removes the first one's routes as stale.
 	socket, err := control.Listen(ctx, f.socket)
 	if missing := linux.MissingCapabilities(); errors.Is(err, os.ErrPermission) && len(missing) > 0 {
@@ -185,15 +184,4 @@ func (d *daemon) serve(l net.Listener, h http.Handler) *http.Server {
 		}
 	}()
 	return s
-}
-
-func newLogger(to io.Writer, level zap.AtomicLevel, asJSON bool) *zap.Logger {
-	format := zap.NewProductionEncoderConfig()
-	format.EncodeTime, format.ConsoleSeparator = zapcore.ISO8601TimeEncoder, " "
-	encoder := zapcore.NewConsoleEncoder(format)
-	if asJSON {
-		encoder = zapcore.NewJSONEncoder(format)
-	}
-	core := zapcore.NewCore(encoder, zapcore.Lock(zapcore.AddSync(to)), level)
-	return zap.New(zapcore.NewSamplerWithOptions(core, time.Second, logBurst, logBurst))
 }

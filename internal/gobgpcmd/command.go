@@ -12,7 +12,6 @@ import (
 	api "github.com/osrg/gobgp/v3/api"
 	"github.com/spf13/cobra"
 	"go.uber.org/zap"
-	"go.uber.org/zap/zapcore"
 	"google.golang.org/grpc"
 	"google.golang.org/grpc/backoff"
 	"google.golang.org/grpc/credentials"
@@ -21,10 +20,12 @@ import (
 	"github.com/gospf/gospf/config"
 	"github.com/gospf/gospf/internal/cli"
 	"github.com/gospf/gospf/internal/control"
+	"github.com/gospf/gospf/internal/logging"
 	"github.com/gospf/gospf/interop/gobgp"
+	"github.com/gospf/gospf/ospf/packet"
 )
 
-const maxMetric = 1<<24 - 2
+const maxMetric = packet.LSInfinity - 1
 
 type options struct {
 	socket, api, tlsCA string
@@ -124,9 +125,9 @@ func (o *options) run(ctx context.Context, stderr io.Writer) (err error) {
 	}
 	defer conn.Close()
 
-	format := zap.NewProductionEncoderConfig()
-	format.EncodeTime, format.ConsoleSeparator = zapcore.ISO8601TimeEncoder, " "
-	o.cfg.Logger = zap.New(zapcore.NewCore(zapcore.NewConsoleEncoder(format), zapcore.Lock(zapcore.AddSync(stderr)), zap.InfoLevel))
+	log, flush := logging.New(stderr, zap.InfoLevel, false)
+	defer flush()
+	o.cfg.Logger = log
 	r := &daemon{ctx: ctx, client: control.NewClient(o.socket)}
 	return gobgp.Run(ctx, r, gobgp.Remote(api.NewGobgpApiClient(conn)), o.cfg)
 }
