@@ -170,8 +170,7 @@ type Interface struct {
 	Overlay overlay.Spec `toml:"-"`
 }
 
-// IsMANET reports whether the interface is a radio one.
-func (i *Interface) IsMANET() bool { return i.Network != nil && *i.Network == ospf.MANET }
+func (i *Interface) isMANET() bool { return i.Network != nil && *i.Network == ospf.MANET }
 
 // Intervals are the timers of an interface or a virtual link, with the defaults of [ospf.Timers].
 type Intervals struct {

@@ -5,6 +5,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"reflect"
 	"time"
 
 	"github.com/gospf/gospf/internal/textfile"
@@ -133,7 +134,7 @@ func (v *checker) authentication(at string, a *Authentication, version packet.Ve
 	at += ".authentication"
 	if a.KeyChain == "" {
 		v.key(at, &a.Key)
-	} else if len(a.Secret) > 0 || a.File != "" || a.ID != nil || a.Algorithm != 0 {
+	} else if !reflect.ValueOf(a.Key).IsZero() {
 		v.fail(at, "has both a key chain and settings of a key: move those into the chain")
 	}
 	keys, err := v.config.Keys(a)

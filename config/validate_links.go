@@ -139,11 +139,11 @@ func (v *checker) overlay(at string, i *Interface, first map[packet.AreaID]profi
 		}
 	}
 	switch {
-	case key != "" && !i.IsMANET():
+	case key != "" && !i.isMANET():
 		v.fail(at+"."+key, `applies only to radio interfaces: add network = "manet"`)
 	case key != "" && i.Overlay != nil:
 		v.fail(at+"."+key, "cannot be combined with an Overlay of the program's own")
-	case i.IsMANET() && i.Overlay == nil:
+	case i.isMANET() && i.Overlay == nil:
 		if _, ok := first[i.Area]; !ok {
 			first[i.Area] = i.Settings
 		}

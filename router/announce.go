@@ -53,23 +53,37 @@ type opaqueKey struct {
 	index int
 }
 
-// Originate floods an opaque LSA in an instance, or flushes it if its body is nil.
-// The name of the only instance may be left empty.
+// keyOf leaves out the fields that mean nothing in the LSA's scope.
+func keyOf(lsa ospf.Opaque, v packet.Version) opaqueKey {
+	key := opaqueKey{typ: lsa.Type, id: lsa.ID}
+	switch lsa.Type.Scope(v) {
+	case packet.ScopeArea:
+		key.area = lsa.Area
+	case packet.ScopeLink:
+		key.index = lsa.Interface
+	}
+	return key
+}
+
+// Originate floods an opaque LSA in an instance, or flushes it if its body is nil. Until then it comes
+// back whenever its interface or area does. The name of the only instance may be left empty.
 func (r *Router) Originate(instance string, lsa ospf.Opaque) error {
 	lsa.Body = slices.Clone(lsa.Body)
 	return r.change(func() error {
 		in, err := r.named(instance)
-		if err == nil {
-			err = in.engine.Originate(r.now(), lsa)
-		}
 		if err != nil {
 			return err
 		}
-		key := opaqueKey{lsa.Type, lsa.ID, lsa.Area, lsa.Interface}
-		if in.opaque[key] = lsa; lsa.Body == nil {
+		key := keyOf(lsa, in.version)
+		err = in.engine.Originate(r.now(), lsa)
+		if _, known := in.opaque[key]; known && lsa.Body == nil {
 			delete(in.opaque, key)
+			return nil // if its interface or area is gone, so is the LSA
 		}
-		return nil
+		if err == nil && lsa.Body != nil {
+			in.opaque[key] = lsa
+		}
+		return err
 	})
 }
 

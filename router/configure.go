@@ -13,6 +13,7 @@ import (
 
 	"github.com/gospf/gospf/config"
 	"github.com/gospf/gospf/ospf"
+	"github.com/gospf/gospf/ospf/packet"
 )
 
 // Config returns a copy of the configuration in force.
@@ -213,7 +214,7 @@ func (r *Router) refresh() {
 	wanted := map[portKey][]*instance{}
 	for _, in := range slices.Concat(r.instances, r.retiring) {
 		for _, i := range in.running {
-			if key := (portKey{i.Index, in.version}); !i.Passive && !slices.Contains(wanted[key], in) {
+			if key := (portKey{i.Index, in.version}); speaks(i, in.version) && !slices.Contains(wanted[key], in) {
 				wanted[key] = append(wanted[key], in)
 			}
 		}
@@ -222,6 +223,14 @@ func (r *Router) refresh() {
 	if r.host != nil {
 		r.host.tune(r.instances, r.log)
 	}
+}
+
+// speaks reports whether an interface needs a port. OSPFv3's waits for a link-local address, and ends with it:
+// a link that has lost IPv6 has lost its multicast groups too.
+func speaks(i ospf.Interface, v packet.Version) bool {
+	return !i.Passive && (v == packet.V2 || slices.ContainsFunc(i.Addrs, func(a ospf.Address) bool {
+		return a.Prefix.Addr().Is6() && a.Prefix.Addr().IsLinkLocalUnicast()
+	}))
 }
 
 func (r *Router) configure(in *instance) {

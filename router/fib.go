@@ -155,6 +155,14 @@ func (q *fibQueue) Installed(p netip.Prefix) bool {
 	return !pending && !writing && (!knows || own.Installed(p))
 }
 
+// fault returns what the FIB says is wrong with it now, if it can tell.
+func (q *fibQueue) fault() error {
+	if own, knows := q.fib.(interface{ Err() error }); knows {
+		return own.Err()
+	}
+	return nil
+}
+
 func (q *fibQueue) Close() error {
 	close(q.stop)
 	<-q.done

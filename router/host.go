@@ -46,8 +46,8 @@ type Conn interface {
 	Close() error
 }
 
-// FIB is a forwarding table. If it also has a method Installed(netip.Prefix) bool, safe for concurrent use,
-// [Route.Installed] comes from that.
+// FIB is a forwarding table. It may have two more methods, which must be safe for concurrent use:
+// Installed(netip.Prefix) bool sets [Route.Installed], and an error from Err() error is one of [Router.Problems].
 type FIB interface {
 	// Apply replaces routes, and removes those of type [ospf.Unreachable], which it may never have had. It is
 	// called from one goroutine and may take its time: changes merge meanwhile. After an error they are offered

@@ -122,7 +122,8 @@ func newEntries(c *config.Config, interfaces []config.Interface) ([]entry, error
 			t.Neighbors = append(t.Neighbors, ospf.StaticNeighbor{Addr: n.Addr.WithZone(""), Eligible: !isFalse(n.Eligible), Cost: n.Cost})
 		}
 		var err error
-		if t.Keys, err = c.Keys(i.Authentication); err == nil && i.IsMANET() && t.Overlay == nil {
+		manet := i.Network != nil && *i.Network == ospf.MANET
+		if t.Keys, err = c.Keys(i.Authentication); err == nil && manet && t.Overlay == nil {
 			t.Overlay, err = profile.New(i.Settings)
 		}
 		if err != nil {

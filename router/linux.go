@@ -5,8 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"reflect"
 	"runtime"
+	"slices"
 	"strings"
 
 	"go.uber.org/zap"
@@ -19,7 +19,8 @@ import (
 
 // linuxHost is the default Transport and RouteSource.
 type linuxHost struct {
-	kernel config.Kernel
+	kernel           config.Kernel
+	disableRedirects func(name string) (restore func(), err error)
 
 	uses []linux.Use
 	// redirects holds, for each MANET link, how to turn its ICMP redirects back on.
@@ -40,7 +41,7 @@ func newLinuxHost(kernel config.Kernel, installs bool) (*linuxHost, error) {
 		return nil, fmt.Errorf("the process lacks %s: run it as root, or after setcap %s+ep on its binary",
 			strings.Join(missing, " and "), strings.ToLower(strings.Join(missing, ",")))
 	}
-	return &linuxHost{kernel: kernel}, nil
+	return &linuxHost{kernel: kernel, disableRedirects: linux.DisableRedirects}, nil
 }
 
 func (*linuxHost) Open(l Link, v packet.Version) (Conn, error) {
@@ -52,12 +53,7 @@ func (*linuxHost) WatchLinks(ctx context.Context, update func([]Link)) error {
 	if err != nil {
 		return err
 	}
-	return follow(ctx, w, update, func(l linux.Link) Link {
-		return Link{
-			Index: l.Index, Name: l.Name, MTU: l.MTU, Up: l.Up, Loopback: l.Loopback, PointToPoint: l.PointToPoint,
-			Multicast: l.Multicast, Speed: l.Speed, HardwareAddr: l.HardwareAddr, Addrs: l.Addrs,
-		}
-	})
+	return follow(ctx, w, update, func(l linux.Link) Link { return Link(l) })
 }
 
 func (h *linuxHost) WatchRoutes(ctx context.Context, update func([]HostRoute)) error {
@@ -99,8 +95,7 @@ func follow[From, To any](ctx context.Context, w linuxWatcher[From], update func
 // tune turns redirects off on MANET links, and logs the host's settings that would stop traffic.
 func (h *linuxHost) tune(instances []*instance, log *zap.Logger) {
 	var uses []linux.Use
-	kept := map[int]func(){}
-	var errs []error
+	radios := map[int]string{}
 	for _, in := range instances {
 		for _, i := range in.running {
 			if i.Passive || in.cfg.AnnounceOnly {
@@ -108,34 +103,42 @@ func (h *linuxHost) tune(instances []*instance, log *zap.Logger) {
 			}
 			manet := i.Network == ospf.MANET
 			uses = append(uses, linux.Use{Name: i.Name, IPv4: in.ipv4, IPv6: !in.ipv4, MANET: manet, Unnumbered: unnumbered(i)})
-			if _, done := kept[i.Index]; done || !manet || h.kernel.KeepRedirects {
-				continue
+			if manet && !h.kernel.KeepRedirects {
+				radios[i.Index] = i.Name
 			}
-			restore, done := h.redirects[i.Index]
-			if !done {
-				var err error
-				restore, err = linux.DisableRedirects(i.Name)
-				errs = append(errs, err)
-			}
-			kept[i.Index] = restore
-			delete(h.redirects, i.Index)
 		}
 	}
-	for _, restore := range h.redirects {
-		if restore != nil {
-			restore()
-		}
-	}
-	h.redirects = kept
-	if err := errors.Join(errs...); err != nil {
+	if err := h.followRadios(radios); err != nil {
 		log.Warn("cannot turn ICMP redirects off", zap.Error(err))
 	}
-	if !reflect.DeepEqual(uses, h.uses) {
+	if !slices.Equal(uses, h.uses) {
 		h.uses = uses
 		for _, p := range hostProblems(uses) {
 			log.Warn(p.Message)
 		}
 	}
+}
+
+// followRadios has redirects off on just these links. It restores first, since the settings go by
+// name, and a new link may have the name of one that is gone.
+func (h *linuxHost) followRadios(names map[int]string) (err error) {
+	kept := map[int]func(){}
+	for index, restore := range h.redirects {
+		if _, stays := names[index]; stays {
+			kept[index] = restore
+		} else {
+			restore()
+		}
+	}
+	for index, name := range names {
+		if kept[index] == nil {
+			var failure error
+			kept[index], failure = h.disableRedirects(name)
+			err = errors.Join(err, failure)
+		}
+	}
+	h.redirects = kept
+	return err
 }
 
 func unnumbered(i ospf.Interface) bool {

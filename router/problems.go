@@ -43,7 +43,13 @@ func (r *Router) Problems() []Problem {
 	if r.host != nil {
 		uses = r.host.uses
 	}
+	queue, _ := r.fib.(*fibQueue)
 	r.mu.Unlock()
+	if queue != nil {
+		if err := queue.fault(); err != nil {
+			problems = append(problems, standing(CauseFIB, "", "", "%v", err))
+		}
+	}
 	if uses != nil {
 		problems = append(problems, hostProblems(uses)...)
 	}

@@ -2,6 +2,7 @@ package router_test
 
 import (
 	"context"
+	"fmt"
 	"net/netip"
 	"slices"
 	"testing"
@@ -158,5 +159,51 @@ func TestSlowWatcherIsResetAndMissesNothing(t *testing.T) {
 		if resets != 2 || len(seen) != len(b.Routes()) || len(seen) < len(many) || seen[many[0].Prefix] || b.fullFor() < 4*time.Minute {
 			t.Errorf("%d resets; saw %d of %d routes; full for %s", resets, len(seen), len(b.Routes()), b.fullFor())
 		}
+	})
+}
+
+func TestFlushedOpaqueLSAStaysAway(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		a, b := pair(t)
+		const link = v2 + "[[instance.interface]]\nname = 'eth*'\nnetwork = 'point-to-point'\narea = 1\n"
+		a.start(link)
+		b.start(link)
+		onLink := ospf.Opaque{Type: packet.V2OpaqueLink, ID: 200 << 24, Interface: a.Interfaces()[0].Index, Body: []byte("abcd")}
+		everywhere := ospf.Opaque{Type: packet.V2OpaqueAS, ID: 200 << 24, Area: 1, Body: []byte("abcd")}
+		must(t, a.Originate("", onLink))
+		must(t, a.Originate("", everywhere))
+
+		must(t, a.RemoveInterface("", "eth*"))
+		onLink.Body, everywhere.Body, everywhere.Area = nil, nil, 0
+		must(t, a.Originate("", onLink))
+		must(t, a.Originate("", everywhere))
+		must(t, a.Reconfigure(parse(t, link)))
+		time.Sleep(time.Minute)
+		for _, l := range b.Database() {
+			if string(l.LSA.Body()) == "abcd" && l.Header.Age < packet.MaxAge {
+				t.Errorf("it is back: %+v", l.Header)
+			}
+		}
+	})
+}
+
+func TestPositionsAndSignalsSetTheCost(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		a, b := pair(t)
+		const radio = v2 + loopback + "[[instance.interface]]\nname = 'eth*'\nnetwork = 'manet'\nprofile = 'mpr-ospf'\n" +
+			"metric = 'distance'\ncost = 100\nradio-range = 200\n"
+		a.start(radio)
+		b.start(radio)
+		costs := func(want uint32) {
+			t.Helper()
+			eventually(t, fmt.Sprint("the route costs ", want), func() bool { return a.fib.get("10.0.0.2/32").Cost == want })
+		}
+		costs(100)
+		// Power fades with the fourth power of distance, so 12.1 dB above the floor is just under half the range.
+		must(t, a.Measure("eth2", overlay.Measurement{Neighbor: b.Status().Instances[0].RouterID, Signal: new(-77.9)}))
+		costs(50)
+		must(t, a.Measure("", overlay.Measurement{Position: &overlay.Position{X: 10}}))
+		must(t, b.Measure("", overlay.Measurement{Position: &overlay.Position{X: 40, Y: 40}}))
+		costs(25)
 	})
 }

@@ -30,6 +30,7 @@ var ErrClosed = errors.New("the router is closed")
 // Options are what a router starts with. Only Config is required.
 type Options struct {
 	Config *config.Config
+	// Logger is called from the router's loop, so routing waits while its output does.
 	Logger *zap.Logger
 	// Transport replaces Linux's interfaces. The router then leaves the kernel's routes alone too,
 	// unless Config.FIB is [config.FIBKernel].
@@ -108,7 +109,10 @@ func Start(ctx context.Context, opts Options) (*Router, error) {
 	}
 	if err := r.begin(ctx, opts.Config); err != nil {
 		r.release()
-		return nil, cmp.Or(r.err, err)
+		if r.err != nil && errors.Is(err, context.Canceled) {
+			return nil, r.err
+		}
+		return nil, errors.Join(err, r.err)
 	}
 	go r.loop()
 	return r, nil

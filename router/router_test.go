@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"net/netip"
 	"slices"
+	"strings"
 	"sync"
 	"sync/atomic"
 	"testing"
@@ -152,20 +153,33 @@ interface = [{name = "wg*"}, {match = "10.1.0.0/16", area = 1}, {match = "10.0.0
 }
 
 func TestAnnounceOnlyInstallsNothingAndCarriesNoTransit(t *testing.T) {
-	synctest.Test(t, func(t *testing.T) {
-		a, b := pair(t)
-		c := newNode(t, 3).start(v3 + wires)
-		wire(b, c)
-		a.start(v3 + wires)
-		b.start(v3 + wires)
-		a.gets("fd00::3/128", ospf.IntraArea)
-		b.gets("fd00::3/128", ospf.IntraArea)
+	for instance, host := range map[string]string{v2: "10.0.0.%d/32", v3: "fd00::%d/128", v3IPv4: "10.0.0.%d/32"} {
+		synctest.Test(t, func(t *testing.T) {
+			first, last, service := fmt.Sprintf(host, 1), fmt.Sprintf(host, 3), fmt.Sprintf(host, 53)
+			a, b := pair(t)
+			c := newNode(t, 3).start(instance + wires)
+			wire(b, c)
+			a.start(instance + wires)
+			b.start(instance + wires)
+			a.gets(last, ospf.IntraArea)
+			b.gets(last, ospf.IntraArea)
 
-		must(t, b.Reconfigure(parse(t, v3+"announce-only = true\nannounce = 'fd00:53::1/128'\n"+wires)))
-		a.gets("fd00:53::1/128", ospf.IntraArea)
-		a.lacks("fd00::3/128")
-		b.lacks("fd00::1/128", "fd00::3/128")
-	})
+			must(t, b.Reconfigure(parse(t, instance+"announce-only = true\nannounce = '"+service+"'\n"+wires)))
+			a.gets(service, ospf.IntraArea)
+			// On OSPFv2 the maximum metric leaves it a last resort.
+			eventually(t, "the transit ends", func() bool {
+				r := a.fib.get(last)
+				return r.Type == ospf.Unreachable || instance == v2 && r.Cost > 0xffff
+			})
+			b.lacks(first, last)
+			for _, l := range a.Database() {
+				const hBit = 0x80 // RFC 8770 §3
+				if l.Header.Type == packet.V2Router && l.Header.Adv == b.Status().Instances[0].RouterID && l.LSA.Body()[0]&hBit == 0 {
+					t.Error("the H bit is clear")
+				}
+			}
+		})
+	}
 }
 
 func TestSlowOrFailingFIBCostsNoAdjacency(t *testing.T) {
@@ -260,6 +274,17 @@ func (brokenLinks) WatchLinks(context.Context, func([]router.Link)) error { retu
 func TestStartReportsABrokenTransport(t *testing.T) {
 	_, err := router.Start(t.Context(), router.Options{Config: parse(t, v2), Transport: brokenLinks{}})
 	if !errors.Is(err, errUnplugged) {
+		t.Errorf("got %v", err)
+	}
+}
+
+type stuckFIB struct{ router.FIB }
+
+func (stuckFIB) Close() error { return errUnplugged }
+
+func TestFIBThatFailsToCloseHidesNoOtherError(t *testing.T) {
+	_, err := router.Start(t.Context(), router.Options{FIB: stuckFIB{}})
+	if !errors.Is(err, errUnplugged) || !strings.Contains(err.Error(), "needs a Config") {
 		t.Errorf("got %v", err)
 	}
 }

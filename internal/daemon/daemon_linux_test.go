@@ -8,10 +8,13 @@ import (
 	"math/rand/v2"
 	"net"
 	"net/http"
+	"net/http/httptest"
 	"net/netip"
 	"os"
 	"os/exec"
 	"path/filepath"
+	"regexp"
+	"slices"
 	"strings"
 	"syscall"
 	"testing"
@@ -22,6 +25,7 @@ import (
 	"github.com/gospf/gospf/internal/netns"
 	"github.com/gospf/gospf/internal/netns/netnstest"
 	"github.com/gospf/gospf/internal/show"
+	"github.com/gospf/gospf/router/memory"
 )
 
 var (
@@ -271,4 +275,49 @@ func TestJunkFloodOnOneInterfaceSparesAnother(t *testing.T) {
 	if log := a.process.Log(); strings.Contains(log, `"was": "full"`) || strings.Count(log, "\n") > 50 {
 		t.Errorf("an adjacency broke, or the flood reached the log:\n%s", log)
 	}
+}
+
+func TestDoctorFindsRedirectsOnARadio(t *testing.T) {
+	a, _ := pair(t)
+	must(t, a.Sysctl("net/ipv4/conf/eth0/send_redirects", "1"))
+	a.start("kernel.keep-redirects = true\n" + strings.Replace(wired, "point-to-point", "manet", 1))
+	says(t, a.doctor, "ICMP redirects", "sysctl -w net.ipv4.conf.eth0.send_redirects=0", "faults found")
+}
+
+// Below an MTU of 1280 Linux drops all that IPv6 has on a link, its multicast groups too.
+func TestOSPFv3ReturnsWithIPv6(t *testing.T) {
+	a, b := pair(t)
+	v3 := strings.Replace(wired, "version = 2", "version = 3", 1)
+	a.start(v3)
+	b.start(v3)
+	a.routes("fd00::2/128", true)
+	must(t, a.SetMTU("eth0", 1200))
+	says(t, a.doctor, "(no-address)")
+	a.routes("fd00::2/128", false)
+	must(t, a.SetMTU("eth0", 1500))
+	a.routes("fd00::2/128", true)
+	if groups, err := a.Run(exec.Command("cat", "/proc/net/igmp6")); !strings.Contains(groups, "ff020000000000000000000000000005") {
+		t.Errorf("AllSPFRouters was not joined again: %v\n%s", err, groups)
+	}
+}
+
+func TestManualNamesEveryMetric(t *testing.T) {
+	var wire memory.Segment
+	r, _ := controltest.Start(t, 1, &wire, controltest.Quick)
+	controltest.Start(t, 2, &wire, controltest.Quick)
+	controltest.Start(t, 3, &wire, controltest.Quick+"area = 1")
+	manual, err := os.ReadFile("../../docs/operating.md")
+	must(t, err)
+	names := func(text string) []string {
+		return slices.Compact(slices.Sorted(slices.Values(regexp.MustCompile(`gospf_\w+`).FindAllString(text, -1))))
+	}
+	netnstest.Eventually(t, func() error {
+		page := httptest.NewRecorder()
+		metricsHandler(r).ServeHTTP(page, httptest.NewRequest(http.MethodGet, "/metrics", nil))
+		// This router has no kernel.
+		if got, want := names(page.Body.String()+" gospf_"+kernelRoutes.name), names(string(manual)); !slices.Equal(got, want) {
+			return fmt.Errorf("served %v, documented %v", got, want)
+		}
+		return nil
+	})
 }

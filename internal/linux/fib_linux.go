@@ -38,12 +38,12 @@ type FIB struct {
 	failure  error // of anything else: likewise
 	reported string
 
-	mu              sync.Mutex
-	table           table
-	targets         targets
-	queue           [][]key // in batches
-	errors, repairs uint64
-	closed          bool
+	mu      sync.Mutex
+	table   table
+	targets targets
+	queue   [][]key // in batches
+	repairs uint64
+	closed  bool
 }
 
 // OpenFIB removes the routes that an earlier run left behind, and starts to look after the table.
@@ -147,7 +147,7 @@ func (f *FIB) Installed(p netip.Prefix) bool {
 func (f *FIB) Stats() FIBStats {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	return FIBStats{Installed: f.table.installed, Pending: f.table.pending, Failed: f.table.failed, Errors: f.errors, Repairs: f.repairs}
+	return FIBStats{Installed: f.table.installed, Pending: f.table.pending, Failed: f.table.failed, Repairs: f.repairs}
 }
 
 // Close removes all our routes from the kernel.

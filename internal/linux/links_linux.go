@@ -15,16 +15,6 @@ import (
 	"github.com/gospf/gospf/ospf"
 )
 
-// Links returns the host's interfaces in the order of their indexes.
-func Links() ([]Link, error) {
-	c, err := openRtnetlink(nil)
-	if err != nil {
-		return nil, err
-	}
-	defer c.close()
-	return c.links()
-}
-
 // LinkWatcher follows the host's interfaces and their addresses.
 type LinkWatcher struct {
 	requests, events *rtnetlink
@@ -183,10 +173,7 @@ func (l *Link) addAddress(body []byte) {
 	switch {
 	case family != unix.AF_INET && family != unix.AF_INET6, !local.IsValid():
 	case scope == unix.RT_SCOPE_HOST, local.IsLoopback(), local.IsMulticast():
-	case flags&unix.IFA_F_DADFAILED != 0:
-		l.Duplicate = append(l.Duplicate, local)
-	case flags&unix.IFA_F_TENTATIVE != 0:
-		l.Tentative = append(l.Tentative, local)
+	case flags&(unix.IFA_F_TENTATIVE|unix.IFA_F_DADFAILED) != 0:
 	case family == unix.AF_INET6 && flags&unix.IFA_F_TEMPORARY != 0: // A privacy address is not for routing.
 	case remote == local:
 		l.Addrs = append(l.Addrs, ospf.Address{Prefix: netip.PrefixFrom(local, bits)})

@@ -34,10 +34,9 @@ type Link struct {
 	// Speed is in Mbit/s, or 0 if the driver does not tell.
 	Speed        uint64
 	HardwareAddr net.HardwareAddr
-	// Addrs are the usable addresses, primary ones first, without those of host scope.
+	// Addrs are the usable addresses, primary ones first, without those of host scope and those that
+	// have not passed duplicate address detection.
 	Addrs []ospf.Address
-	// Tentative addresses wait for IPv6 duplicate address detection. Duplicate ones have failed it.
-	Tentative, Duplicate []netip.Addr
 }
 
 // HostRoute is another program's route, identified by Prefix and Static. Of several such routes the
@@ -67,7 +66,6 @@ type FIBStats struct {
 	Installed int    // routes that the kernel holds as wanted
 	Pending   int    // changes that wait to be written
 	Failed    int    // routes that the kernel refused, and that will be tried again
-	Errors    uint64 // requests refused
 	Repairs   uint64 // installed routes found missing or altered
 }
 

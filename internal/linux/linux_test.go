@@ -42,12 +42,21 @@ func wire(t testing.TB, a, b *netns.Namespace, n int) {
 	}
 	for _, host := range []*netns.Namespace{a, b} {
 		eventually(t, func() error {
-			if l := find(inside(t, host, Links), dev); !l.Up || len(l.Tentative) > 0 {
+			if l := find(inside(t, host, listLinks), dev); !l.Up || len(l.Addrs) < 2 {
 				return fmt.Errorf("%s is not ready: %+v", dev, l)
 			}
 			return nil
 		})
 	}
+}
+
+func listLinks() ([]Link, error) {
+	w, err := WatchLinks()
+	if err != nil {
+		return nil, err
+	}
+	defer w.Close()
+	return w.Next()
 }
 
 // inside calls a constructor in a namespace.

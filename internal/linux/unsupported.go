@@ -27,9 +27,6 @@ func (*Conn) Write(ospf.Datagram) error { return errNotLinux }
 // Close fails.
 func (*Conn) Close() error { return errNotLinux }
 
-// Links fails.
-func Links() ([]Link, error) { return nil, errNotLinux }
-
 // LinkWatcher needs Linux.
 type LinkWatcher struct{}
 
@@ -76,7 +73,7 @@ func (*FIB) Close() error { return errNotLinux }
 func CheckHost([]Use) []Finding { return nil }
 
 // DisableRedirects fails.
-func DisableRedirects(string) (restore func(), err error) { return nil, errNotLinux }
+func DisableRedirects(string) (restore func(), err error) { return func() {}, errNotLinux }
 
 // MissingCapabilities returns none.
 func MissingCapabilities() []string { return nil }

@@ -62,9 +62,9 @@ func TestLinksAreFollowed(t *testing.T) {
 	must(t, b.SetUp("e1", false))
 	await("e1", "no carrier", func(l Link) bool { return !l.Up })
 	must(t, a.Sysctl("net/ipv6/conf/e1/accept_dad", "1"))
-	ip(t, a, "address add fd01::1/64 dev e1")
-	await("e1", "a tentative address", func(l Link) bool {
-		return slices.Contains(l.Tentative, addr("fd01::1")) && !has(ospf.Address{Prefix: prefix("fd01::1/64")})(l)
+	ip(t, a, "address add fd01::1/64 dev e1", "address add 10.7.0.1/24 dev e1")
+	await("e1", "the later address without the tentative one", func(l Link) bool {
+		return has(ospf.Address{Prefix: prefix("10.7.0.1/24")})(l) && !has(ospf.Address{Prefix: prefix("fd01::1/64")})(l)
 	})
 	must(t, b.SetUp("e1", true))
 	await("e1", "the end of duplicate address detection", has(ospf.Address{Prefix: prefix("fd01::1/64")}))

@@ -84,7 +84,6 @@ func (f *FIB) record(c *change) {
 	again := wanted != c.target
 	switch {
 	case c.err != nil:
-		f.errors++
 		if f.refusal == nil {
 			f.refusal = c.failure()
 		}
