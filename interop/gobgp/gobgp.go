@@ -99,7 +99,7 @@ func (b *bridge) exchange(ctx context.Context) error {
 	if err := b.router.Announce(); err != nil {
 		return fmt.Errorf("OSPF: %w", err)
 	}
-	in := &importer{bridge: b, as: as, mark: mark, imported: map[netip.Prefix]struct{}{}, refused: map[bool]bool{}}
+	in := &importer{bridge: b, as: as, mark: mark, imported: map[netip.Prefix]ospf.External{}, refused: map[bool]bool{}}
 	defer in.withdrawAll()
 
 	var watchers sync.WaitGroup
@@ -123,6 +123,7 @@ func (b *bridge) exchange(ctx context.Context) error {
 				b.cfg.Logger.Info("exchanging routes", zap.Uint32("as", as), zap.Stringer("community", mark), zap.Uint32("tag", b.cfg.Tag))
 			}
 		case <-check.C:
+			in.retry()
 			err = out.check(ctx, as)
 		}
 		if err != nil {

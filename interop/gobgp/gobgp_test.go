@@ -13,10 +13,13 @@ import (
 	"github.com/osrg/gobgp/v3/pkg/apiutil"
 	"github.com/osrg/gobgp/v3/pkg/packet/bgp"
 	"github.com/osrg/gobgp/v3/pkg/server"
+	"go.uber.org/zap"
+	"go.uber.org/zap/zaptest/observer"
 
 	"github.com/gospf/gospf/config"
 	"github.com/gospf/gospf/interop/gobgp"
 	"github.com/gospf/gospf/ospf"
+	"github.com/gospf/gospf/ospf/packet"
 	"github.com/gospf/gospf/router"
 	"github.com/gospf/gospf/router/memory"
 )
@@ -152,7 +155,10 @@ func TestImportFollowsFiltersAndMarks(t *testing.T) {
 	e.learn("20.9.0.0/16", 65100)
 	e.learn("30.0.0.0/8", 65100)
 	e.learn("fd20::/64", 65100) // no instance takes it, which must not hold up the rest
-	stop := e.run(gobgp.Config{Import: filter(t, "deny 20.9.0.0/16", "20.0.0.0/8", "::/0"), Metric: 5, Type1: true})
+	for _, local := range []string{"127.0.0.0/8", "169.254.0.0/16", "224.0.0.0/4"} {
+		e.learn(local, 65100) // nor must those that OSPF never carries
+	}
+	stop := e.run(gobgp.Config{Import: filter(t, "deny 20.9.0.0/16", "deny 30.0.0.0/8", "0.0.0.0/0", "::/0"), Metric: 5, Type1: true})
 	e.awaitImported("20.1.0.0/16 cost 15 0 tag 179")
 	own := e.learn("20.4.0.0/16", 0)
 	e.awaitImported("20.1.0.0/16 cost 15 0 tag 179", "20.4.0.0/16 cost 15 0 tag 179")
@@ -161,6 +167,28 @@ func TestImportFollowsFiltersAndMarks(t *testing.T) {
 	e.awaitExported()
 	stop()
 	e.awaitImported()
+}
+
+func TestRoutesAreImportedOnceTheirFamilyHasAnInstance(t *testing.T) {
+	t.Parallel()
+	e := newEmbedded(t)
+	e.learn("fd20::/64", 65100)
+	e.learn("fd21::/64", 65100)
+	core, logs := observer.New(zap.WarnLevel)
+	defer e.run(gobgp.Config{Import: filter(t, "::/0"), Logger: zap.New(core)})()
+	e.await("refusals", func() []string { return []string{fmt.Sprint(logs.Len())} }, []string{"1"})
+
+	cfg := e.border.Config()
+	cfg.Instances = append(cfg.Instances, config.Instance{Version: 3, Interfaces: cfg.Instances[0].Interfaces})
+	must(t, e.border.Reconfigure(cfg))
+	e.await("externals", func() (got []string) {
+		for _, l := range e.border.Database() {
+			if l.Header.Type == packet.V3External {
+				got = append(got, l.Instance)
+			}
+		}
+		return got
+	}, []string{"ospfv3", "ospfv3"})
 }
 
 func TestExportFollowsFiltersAndMarks(t *testing.T) {

@@ -19,15 +19,15 @@ type importer struct {
 	*bridge
 	as       uint32
 	mark     Community
-	imported map[netip.Prefix]struct{}
-	refused  map[bool]bool // by family: the router's refusal has been logged
+	imported map[netip.Prefix]ospf.External
+	refused  map[bool]bool // by family: the router lacks routes that it has refused
 }
 
 // handle takes changes of best paths, of which the last for a prefix counts.
 func (in *importer) handle(paths []*api.Path) error {
 	latest := map[netip.Prefix]*api.Path{}
 	for _, path := range paths {
-		if p, ok := prefixOf(path); ok && selects(in.cfg.Import, p) {
+		if p, ok := prefixOf(path); ok && routable(p.Addr()) && selects(in.cfg.Import, p) {
 			latest[p] = path
 		}
 	}
@@ -50,6 +50,11 @@ func (in *importer) handle(paths []*api.Path) error {
 	return nil
 }
 
+// routable is false for what the router would refuse, together with the rest of its batch.
+func routable(a netip.Addr) bool {
+	return !a.IsLoopback() && !a.IsLinkLocalUnicast() && !a.IsMulticast() && !a.Is4In6()
+}
+
 // external converts a path that may be imported. One learned by internal BGP may not: it leaves the AS
 // at another border router, which announces it itself.
 func (in *importer) external(p netip.Prefix, path *api.Path) (ospf.External, bool) {
@@ -67,7 +72,7 @@ func (in *importer) external(p netip.Prefix, path *api.Path) (ospf.External, boo
 func (in *importer) announce(routes []ospf.External, ipv6 bool) error {
 	changes := make([]ospf.Route, len(routes))
 	for i, e := range routes {
-		in.imported[e.Prefix] = struct{}{}
+		in.imported[e.Prefix] = e
 		if changes[i].Prefix = e.Prefix; e.Gateway.IsValid() {
 			changes[i].Type, changes[i].NextHops = ospf.External2, []ospf.NextHop{{Gateway: e.Gateway}}
 		}
@@ -82,6 +87,24 @@ func (in *importer) announce(routes []ospf.External, ipv6 bool) error {
 		in.cfg.Logger.Warn("the OSPF router refuses BGP routes", zap.Error(err))
 	}
 	return nil
+}
+
+// retry offers refused routes again, since the router may have gained an instance for them.
+func (in *importer) retry() {
+	for ipv6 := range in.refused {
+		var routes []ospf.External
+		for p, e := range in.imported {
+			if p.Addr().Is6() != ipv6 {
+				continue
+			}
+			if routes = append(routes, e); len(routes) == 1 && in.router.Announce(e) != nil {
+				break // one route stands for all
+			}
+		}
+		if in.router.Announce(routes...) == nil {
+			delete(in.refused, ipv6)
+		}
+	}
 }
 
 func (in *importer) withdraw(prefixes []netip.Prefix) error {
