@@ -26,9 +26,9 @@ type conn struct {
 	maxPaths int
 }
 
-// stayConnected calls serve with one connection after another, until ctx ends. It logs each cause of
-// failure once.
-func stayConnected(ctx context.Context, socket string, p protocol, log *zap.Logger, serve func(*conn) error) {
+// stayConnected calls serve with one connection after another, until ctx ends. It tells failed of each
+// failure, and logs each cause once.
+func stayConnected(ctx context.Context, socket string, p protocol, log *zap.Logger, serve func(*conn) error, failed func(error)) {
 	logged := ""
 	for {
 		err := connect(ctx, socket, p, func(c *conn) error {
@@ -39,6 +39,7 @@ func stayConnected(ctx context.Context, socket string, p protocol, log *zap.Logg
 		if ctx.Err() != nil {
 			return
 		}
+		failed(err)
 		if err.Error() != logged {
 			logged = err.Error()
 			log.Warn("no connection to zebra; trying again", zap.Error(err))
@@ -88,23 +89,22 @@ func (c *conn) greet(p protocol) error {
 	}
 }
 
-// read returns the next message about the default VRF. The body is valid until the next call.
+// read returns the next message, as ignored unless it is about the default VRF. The body is valid until the next call.
 func (c *conn) read() (command, []byte, error) {
-	for {
-		var h [headerLen]byte
-		if _, err := io.ReadFull(c.in, h[:]); err != nil {
-			return 0, nil, err
-		}
-		n := int(big.Uint16(h[:])) - headerLen
-		if h[2] != marker || h[3] != version || n < 0 {
-			return 0, nil, fmt.Errorf("a message starts with % x, which is not ZAPI version %d", h[:4], version)
-		}
-		c.body = append(c.body[:0], make([]byte, n)...)
-		if _, err := io.ReadFull(c.in, c.body); err != nil {
-			return 0, nil, err
-		}
-		if big.Uint32(h[4:]) == 0 {
-			return command(big.Uint16(h[8:])), c.body, nil
-		}
+	var h [headerLen]byte
+	if _, err := io.ReadFull(c.in, h[:]); err != nil {
+		return 0, nil, err
 	}
+	n := int(big.Uint16(h[:])) - headerLen
+	if h[2] != marker || h[3] != version || n < 0 {
+		return 0, nil, fmt.Errorf("a message starts with % x, which is not ZAPI version %d", h[:4], version)
+	}
+	c.body = append(c.body[:0], make([]byte, n)...)
+	if _, err := io.ReadFull(c.in, c.body); err != nil {
+		return 0, nil, err
+	}
+	if big.Uint32(h[4:]) != 0 {
+		return ignored, nil, nil
+	}
+	return command(big.Uint16(h[8:])), c.body, nil
 }

@@ -7,6 +7,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"net"
 	"net/netip"
 	"sync"
@@ -48,6 +49,7 @@ type table struct {
 	installed map[netip.Prefix]struct{}
 	unsent    map[netip.Prefix]struct{}
 	work      chan struct{}
+	err       error // why there is no connection
 }
 
 // NewFIB returns a FIB that connects to zebra once it has a route.
@@ -97,11 +99,18 @@ func (t *table) changed(p netip.Prefix) {
 func (f *FIB) table(p protocol) *table {
 	t := f.tables[p]
 	if t == nil {
-		t = &table{map[netip.Prefix]ospf.Route{}, map[netip.Prefix]struct{}{}, map[netip.Prefix]struct{}{}, make(chan struct{}, 1)}
+		t = &table{
+			routes: map[netip.Prefix]ospf.Route{}, installed: map[netip.Prefix]struct{}{}, unsent: map[netip.Prefix]struct{}{},
+			work: make(chan struct{}, 1),
+		}
 		f.tables[p] = t
 		log := f.cfg.Logger.With(zap.String("for", map[protocol]string{ospfProtocol: "IPv4 routes", ospf6Protocol: "IPv6 routes"}[p]))
 		f.running.Go(func() {
-			stayConnected(f.ctx, f.cfg.Socket, p, log, func(c *conn) error { return f.serve(c, p, t) })
+			stayConnected(f.ctx, f.cfg.Socket, p, log, func(c *conn) error { return f.serve(c, p, t) }, func(err error) {
+				f.mu.Lock()
+				defer f.mu.Unlock()
+				t.err = err
+			})
 		})
 	}
 	return t
@@ -119,6 +128,18 @@ func (f *FIB) Installed(p netip.Prefix) bool {
 	return ok
 }
 
+// Err tells why routes cannot be handed to zebra at present, or returns nil.
+func (f *FIB) Err() error {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	for _, t := range f.tables {
+		if t.err != nil {
+			return fmt.Errorf("no routes are installed without zebra: start it, or set zebra.socket: %w", t.err)
+		}
+	}
+	return nil
+}
+
 // Close disconnects, upon which zebra removes our routes.
 func (f *FIB) Close() error {
 	f.mu.Lock()
@@ -131,6 +152,7 @@ func (f *FIB) Close() error {
 // serve sends all routes, and then their changes, until the connection fails.
 func (f *FIB) serve(c *conn, p protocol, t *table) error {
 	f.mu.Lock()
+	t.err = nil
 	clear(t.unsent)
 	for prefix := range t.routes {
 		t.changed(prefix)

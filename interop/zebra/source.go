@@ -34,7 +34,7 @@ func (s *Source) WatchRoutes(ctx context.Context, update func([]router.HostRoute
 			update(v.changes)
 		}
 		return err
-	})
+	}, func(error) {})
 	return ctx.Err()
 }
 

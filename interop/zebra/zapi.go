@@ -20,6 +20,7 @@ const (
 type command uint16
 
 const (
+	ignored             command = 0
 	routeAdd            command = 8
 	routeDelete         command = 9
 	routeNotify         command = 10

@@ -1,14 +1,17 @@
 package zebra
 
 import (
+	"bufio"
 	"context"
 	"net"
 	"net/netip"
 	"path/filepath"
 	"strings"
 	"testing"
+	"testing/synctest"
 
 	"github.com/gospf/gospf/ospf"
+	"github.com/gospf/gospf/router"
 )
 
 func FuzzParse(f *testing.F) {
@@ -48,4 +51,28 @@ func TestAnotherProtocolIsNamedAsSuch(t *testing.T) {
 	if err == nil || !strings.Contains(err.Error(), "not ZAPI version 6") {
 		t.Errorf("got %v", err)
 	}
+}
+
+func TestMessageAboutAnotherVRFHoldsNoRouteBack(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		route := ospf.Route{Prefix: netip.MustParsePrefix("20.0.0.0/8"), Type: ospf.Discard}
+		ours := appendMessage(nil, redistributedAdd, appendRoute(nil, staticProtocol, &route, 1)[headerLen:]...)
+		route.Prefix = netip.MustParsePrefix("30.0.0.0/8")
+		other := appendMessage(nil, redistributedAdd, appendRoute(nil, staticProtocol, &route, 1)[headerLen:]...)
+		big.PutUint32(other[4:], 7)
+
+		near, far := net.Pipe()
+		defer far.Close()
+		var got []router.HostRoute
+		go func() {
+			v := view{routes: map[netip.Prefix]router.HostRoute{}}
+			_ = v.follow(&conn{Conn: near, in: bufio.NewReader(near)}, func(changes []router.HostRoute) { got = append(got, changes...) })
+		}()
+		_, _ = far.Read(make([]byte, 1000))
+		_, _ = far.Write(append(ours, other...))
+		synctest.Wait()
+		if len(got) != 1 || got[0].Prefix.String() != "20.0.0.0/8" {
+			t.Errorf("got %v", got)
+		}
+	})
 }

@@ -193,6 +193,7 @@ func TestRoutesReachZebraAndSurviveItsRestart(t *testing.T) {
 	awaitInstalled(routes[0].Prefix, false)
 	must(t, fib.Apply([]ospf.Route{{Prefix: routes[3].Prefix}}), h.frr.StartDaemon("zebra", ""))
 	h.awaitOSPF(shown[0], shown[1], shown[2], shown[4])
+	must(t, fib.Err())
 
 	must(t, fib.Apply([]ospf.Route{{Prefix: routes[0].Prefix}, {Prefix: routes[4].Prefix}}))
 	h.awaitOSPF(shown[1], shown[2])
