@@ -117,6 +117,9 @@ func decodeStrictly(from io.Reader, into any) error {
 	if err := in.Decode(into); err != nil {
 		return fmt.Errorf("cannot read the request: %w", err)
 	}
+	if in.More() {
+		return errors.New("cannot read the request: more follows its JSON object")
+	}
 	return nil
 }
 
