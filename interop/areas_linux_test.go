@@ -206,6 +206,7 @@ func TestNSSARangeCondensesTranslatedRoutes(t *testing.T) {
 	}.run(t)
 }
 
+// If b2 was elected first, its translation stands until its stability interval of 40 s is over (RFC 3101 §3.3).
 func TestNSSATranslatorByConfiguration(t *testing.T) {
 	feature{
 		with: []column{frrV2, birdBoth}, roles: []string{"b1", "b2"}, except: "*>default",

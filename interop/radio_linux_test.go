@@ -2,6 +2,7 @@ package interop
 
 import (
 	"fmt"
+	"net/netip"
 	"regexp"
 	"slices"
 	"strings"
@@ -69,12 +70,24 @@ func TestRelaySendsNoRedirects(t *testing.T) {
 		}
 	}))
 	b.start()
+	b.await(routes("a>c: b", "c>a: b"), connected)
+
+	// Linux redirects only a source that it reaches without a gateway, so this one stays out of OSPF.
+	a, source := b.Router("a"), netip.MustParseAddr("10.9.0.77")
+	b.must(a.AddBridge("other"), a.AddAddress("other", testbed.Host(source)))
+	redirected := func(b *bed) error {
+		if _, err := a.Ping(source, b.Router("c").ID(), 100*time.Millisecond); redirects.Load() == 0 {
+			return fmt.Errorf("no redirect (%w)", err)
+		}
+		return nil
+	}
 	for range 10 {
-		b.await(routes("a>c: b", "c>a: b"), connected)
+		if redirected(b) == nil {
+			t.Fatal("b sent a redirect")
+		}
 	}
-	if n := redirects.Load(); n > 0 {
-		t.Errorf("%d redirects were sent", n)
-	}
+	b.must(b.Router("b").Sysctl("net/ipv4/conf/"+testbed.RadioDev+"/send_redirects", "1"))
+	b.await(redirected) // So it was gospf that stopped them.
 }
 
 // Mobile routers v and w move about at the two ends of a radio line, which FRR and BIRD also join by wire.

@@ -115,7 +115,7 @@ func writeLab(t *testing.T, text string) string {
 func TestBuiltInLabWithoutFRR(t *testing.T) {
 	t.Parallel()
 	pcap, logs := filepath.Join(t.TempDir(), "lab.pcap"), t.TempDir()
-	gospf(t, "lab", "--without-frr", "--profile", "mpr-ospf", "--timeout", "90s", "--pcap", pcap, "--logs", logs).ends(0,
+	gospf(t, "lab", "--without-frr", "--timeout", "90s", "--pcap", pcap, "--logs", logs).ends(0,
 		"w1 runs gospf: FRR is turned off", `m3 +v2 +m1 +- +m1\n`, "Connected in .* all 84 pings", "m3 moves", "Repaired in", "PASS")
 	gospf(t, "decode", pcap).ends(0, "OSPFv2", "OSPFv3", "fmpr")
 	if log, err := os.ReadFile(filepath.Join(logs, "m3.log")); !strings.Contains(string(log), "radio0") {

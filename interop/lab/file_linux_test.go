@@ -61,7 +61,7 @@ func TestFilesReadAlikeHoweverSaved(t *testing.T) {
 	for _, m := range regexp.MustCompile("(?s)```toml\n(.*?)```").FindAllStringSubmatch(string(page), -1) {
 		texts = append(texts, m[1])
 	}
-	keywords := regexp.MustCompile(`(?m)^[a-z\[\]-]+|"(frr|bird|gospf|v2|v3|default|stub|or-sp)"`)
+	keywords := regexp.MustCompile(`(?m)^[a-z\[\]-]+|"(frr|bird|gospf|v2|v3|mpr-ospf|stub|or-sp)"`)
 	for _, text := range texts {
 		want, err := loadText(t, text)
 		if err != nil {
