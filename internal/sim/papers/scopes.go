@@ -12,28 +12,40 @@ import (
 
 var growth = Experiment{Name: "fsls", Title: "Fuzzy-sighted link state", sweeps: growthSweeps(), read: readGrowth}
 
+var growthSizes = []int{50, 100, 200, 400, 800}
+
 // growthSweeps keeps 9600 m² for each router, and a flow for every fifth. The time measured is one global refresh.
+// Where there are no rings the traffic is steady, so in the costly sizes a shorter time does.
 func growthSweeps() (sweeps []string) {
-	for nodes := 50; nodes <= 800; nodes *= 2 {
-		sweeps = append(sweeps, fmt.Sprintf("--nodes %d --area %.0fx%.0f --flows %d --runs %d ",
-			nodes, math.Sqrt(9600*float64(nodes)), math.Sqrt(9600*float64(nodes)), nodes/5, max(1, 200/nodes))+
-			"--profile slot-u --scope none,dls,nsls,hsls --scope-interval 6 --scope-refresh 96 "+
-			"--mobility walk --speed 3 --min-speed 3 --flow-rate 1 --flow-bytes 256 --duration 126 --warmup 30")
+	for _, nodes := range growthSizes {
+		add := func(scopes string, duration int) {
+			sweeps = append(sweeps, fmt.Sprintf("--nodes %d --area %[2]dx%[2]d --flows %d --runs %d --scope %s --duration %d ",
+				nodes, int(math.Sqrt(9600*float64(nodes))), nodes/5, max(1, 200/nodes), scopes, duration)+
+				"--warmup 25 --profile slot-u --scope-interval 4 --scope-refresh 64 "+
+				"--mobility walk --speed 3 --min-speed 3 --flow-rate 1 --flow-bytes 256")
+		}
+		if nodes < 200 {
+			add("none,dls,nsls,hsls", 25+64)
+		} else {
+			add("none,dls", 25+12)
+			add("nsls,hsls", 25+64)
+		}
 	}
 	return sweeps
 }
 
 func readGrowth(f *Findings, outcomes [][]sweep.Outcome) {
-	all, largest := slices.Concat(outcomes...), outcomes[len(outcomes)-1]
+	all := slices.Concat(outcomes...)
+	largest := where(all, "nodes", fmt.Sprint(slices.Max(growthSizes)))
 	lines := bySize(all, "scope", "total-overhead-kbit-s")
 	lines.Log = true
 	f.Charts["fsls-growth.svg"] = lines.SVG()
 	f.Charts["fsls-view-age.svg"] = report.ViewAges(largest).SVG()
 
 	f.table("routers", "`none`", "`dls`", "`nsls`", "`hsls`")
-	for _, size := range outcomes {
-		row := []string{valueOf(size[0], "nodes")}
-		for _, o := range size {
+	for _, nodes := range growthSizes {
+		row := []string{fmt.Sprint(nodes)}
+		for _, o := range where(all, "nodes", row[0]) {
 			row = append(row, mean(o, "total-overhead-kbit-s"))
 		}
 		f.row(row...)
@@ -68,11 +80,11 @@ func exponent(outcomes []sweep.Outcome, measure string) float64 {
 }
 
 const frontierFlags = " --profile slot-u --scope hsls,afhsls --scope-interval 6 --scope-refresh 48 " +
-	"--speed 20 --min-speed 0 --pause 0,80,300 --duration 900 --warmup 100"
+	"--speed 20 --min-speed 0 --pause 0,80,300 --warmup 100"
 
 var frontier = Experiment{
 	Name: "afhsls", Title: "HSLS with an active frontier",
-	sweeps: []string{"--nodes 50 --area 1200x400" + frontierFlags, "--nodes 100 --area 1500x640" + frontierFlags},
+	sweeps: []string{"--nodes 50 --area 1200x400 --duration 900" + frontierFlags, "--nodes 100 --area 1500x640 --duration 500" + frontierFlags},
 	read:   readFrontier,
 }
 
