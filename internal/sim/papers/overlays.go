@@ -2,10 +2,8 @@ package papers
 
 import (
 	"cmp"
-	"fmt"
 	"slices"
 
-	"github.com/gospf/gospf/internal/sim/chart"
 	"github.com/gospf/gospf/internal/sim/sweep"
 )
 
@@ -68,31 +66,4 @@ func readClusters(f *Findings, outcomes [][]sweep.Outcome) {
 
 func falling(values []float64) bool {
 	return slices.IsSortedFunc(values, func(a, b float64) int { return -cmp.Compare(a, b) })
-}
-
-var selfTuning = Experiment{
-	Name: "aiamd", Title: "Self-tuning timers",
-	sweeps: []string{
-		"--profile slot-u --timers fixed,aiamd --hello-interval 1 --nodes 20,50 --area 1000x1000 --range 250 " +
-			"--speed 2,20,60 --min-speed 0 --pause 5 --duration 140 --runs 3",
-	},
-	read: readSelfTuning,
-}
-
-func readSelfTuning(f *Findings, outcomes [][]sweep.Outcome) {
-	tuned, fixed := where(outcomes[0], "timers", "aiamd"), where(outcomes[0], "timers", "fixed")
-	saved, lost := percentLess(tuned, fixed, "control-kbit-s"), percentLess(tuned, fixed, "delivery")
-	lines := chart.Lines{Title: "What AIAMD saves and loses against 1 s, %", XLabel: "mean speed, m/s"}
-	f.table("routers", "mean m/s", "kbit/s, fixed", "AIAMD", "less", "delivery, fixed", "AIAMD", "less")
-	for i, o := range fixed {
-		nodes, speed := valueOf(o, "nodes"), o.Scenario.Speed/2
-		f.row(nodes, fmt.Sprint(speed),
-			mean(o, "control-kbit-s"), mean(tuned[i], "control-kbit-s"), fmt.Sprintf("%.0f%%", saved[i]),
-			mean(o, "delivery"), mean(tuned[i], "delivery"), fmt.Sprintf("%.1f%%", lost[i]))
-		lines.Add("traffic, "+nodes+" routers", chart.Point{X: speed, Y: saved[i]})
-		lines.Add("delivery, "+nodes+" routers", chart.Point{X: speed, Y: lost[i]})
-	}
-	f.Charts["aiamd.svg"] = lines.SVG()
-	f.claim("15 to 20% less control traffic", slices.Min(saved) >= 15, "%.0f to %.0f%% less", slices.Min(saved), slices.Max(saved))
-	f.claim("2 to 5% less delivered", slices.Max(lost) <= 5, "%.1f to %.1f%% less", slices.Min(lost), slices.Max(lost))
 }
