@@ -54,6 +54,7 @@ func (e *Engine) ensureArea(id packet.AreaID) *area {
 	a.scope = scope{e: e, kind: packet.ScopeArea, area: a}
 	a.linger = timers.New(phaseTimer, a.remove)
 	a.wake = timers.New(phaseTimer, a.wakeOverlay)
+	a.topology.patience = timers.New(phaseTimer, a.graphChanged)
 	a.self.timer = timers.New(phaseOriginate, a.originate)
 	a.summaries.prefixes.init(&a.scope, packet.KindSummary)
 	a.nssa.init(a)
@@ -70,7 +71,7 @@ func (a *area) remove() {
 	a.setLocal(nil)
 	a.setActiveRanges(nil)
 	a.scope.discard()
-	e.timers.Stop(&a.linger, &a.wake, &a.self.timer, &a.nssa.deposed)
+	e.timers.Stop(&a.linger, &a.wake, &a.topology.patience, &a.self.timer, &a.nssa.deposed)
 	e.areas = slices.DeleteFunc(e.areas, func(b *area) bool { return b == a })
 	e.table.bordersStale = true
 }

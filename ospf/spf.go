@@ -61,6 +61,10 @@ func (a *area) shortestPaths() {
 	a.collectFirstHops()
 	t.stale = false
 	t.graph.Run(t.root, t.first)
+	e.timers.Stop(&t.patience)
+	if t.patientUntil = e.now; a.hooks.Patience != nil {
+		t.patientUntil += a.hooks.Patience.SPFGap()
+	}
 
 	transit := a.routerFlags()&packet.FlagV != 0
 	for v := range t.nodes {

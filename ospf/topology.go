@@ -3,9 +3,11 @@ package ospf
 import (
 	"cmp"
 	"slices"
+	"time"
 
 	"github.com/gospf/gospf/ospf/internal/lsdb"
 	"github.com/gospf/gospf/ospf/internal/spf"
+	"github.com/gospf/gospf/ospf/internal/timers"
 	"github.com/gospf/gospf/ospf/packet"
 )
 
@@ -15,6 +17,9 @@ type topology struct {
 	nodes []node // beside graph.Vertices
 	root  spf.Index
 	stale bool // SPF must run
+	// Until patientUntil, the overlay lets changes of links wait.
+	patientUntil time.Duration
+	patience     timers.Timer
 	// transit is TransitCapability (§16.1).
 	transit bool
 	// asbrSummaries holds what the area's type-4 LSAs say.
@@ -121,8 +126,13 @@ func (a *area) learnVertex(old, entry *lsdb.Entry) {
 	}
 	slices.SortFunc(lsas, func(x, y *lsdb.Entry) int { return cmp.Or(cmp.Compare(x.ID, y.ID), cmp.Compare(x.Adv, y.Adv)) })
 	t.nodes[v].lsas = lsas
-	if a.rebuildVertex(v) && v != t.root { // the root's links come from its interfaces
+	switch relinked, changed := a.rebuildVertex(v); {
+	case v == t.root: // its links come from its interfaces
+	case changed, relinked && (key.Network || a.e.now >= t.patientUntil):
 		a.graphChanged()
+	case relinked:
+		t.stale = true
+		a.e.timers.SetBy(&t.patience, t.patientUntil)
 	}
 	t.graph.Release(v)
 }
@@ -141,8 +151,8 @@ func (s *scope) sameContents(old, entry *lsdb.Entry) {
 	}
 }
 
-// rebuildVertex reads a vertex's LSAs, and reports whether SPF would see a difference.
-func (a *area) rebuildVertex(v spf.Index) bool {
+// rebuildVertex reads a vertex's LSAs, and reports whether its links differ, and whether anything else does.
+func (a *area) rebuildVertex(v spf.Index) (relinked, changed bool) {
 	e, t := a.e, &a.topology
 	lsas := t.nodes[v].lsas
 	var flags packet.RouterFlags
@@ -155,12 +165,12 @@ func (a *area) rebuildVertex(v spf.Index) bool {
 		// RFC 5340 §4.8.1 with erratum 2078, and RFC 5838 §2.2.
 		live, leaf = live && (e.ipv4 || options&packet.OptV6 != 0), options&packet.OptR == 0
 	}
-	relinked := t.graph.SetLinks(v, t.links)
+	relinked = t.graph.SetLinks(v, t.links)
 	t.growNodes()
 	vertex, n := &t.graph.Vertices[v], &t.nodes[v]
-	changed := vertex.Live != live || vertex.Leaf != leaf || n.flags != flags || n.options != options
+	changed = vertex.Live != live || vertex.Leaf != leaf || n.flags != flags || n.options != options
 	vertex.Live, vertex.Leaf, n.flags, n.options = live, leaf, flags, options
-	return changed || relinked
+	return relinked, changed
 }
 
 // readNetwork joins the lists of all network-LSAs with one ID: the link-back test weeds out a stale one's.

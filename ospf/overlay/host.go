@@ -195,3 +195,9 @@ type Graph interface {
 type RouteWatcher interface {
 	RoutesComputed()
 }
+
+// SPFPacer spares a large, moving network an SPF run for each far link that changes. It is asked after each run.
+type SPFPacer interface {
+	// SPFGap is how long a change in only the links of another router may wait after that run.
+	SPFGap() time.Duration
+}
