@@ -87,7 +87,8 @@ func (i *iface) start() {
 	case !i.addr().IsValid() && i.e.v2():
 		i.standingProblem(CauseNoAddress, "waiting for an IPv4 address")
 	case !i.addr().IsValid():
-		i.standingProblem(CauseNoAddress, "waiting for a usable IPv6 link-local address")
+		i.standingProblem(CauseNoAddress, "waiting for a usable IPv6 link-local address: if none comes, check disable_ipv6, "+
+			"an MTU below 1280, and failed duplicate address detection")
 	default:
 		if err := i.attachOverlay(); err != nil {
 			i.standingProblem(CauseOverlay, err.Error())
