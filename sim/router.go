@@ -26,8 +26,8 @@ type router struct {
 	outbox, lastOutbox outbox
 	events             []ospf.Event
 
-	routes  []hop // by destination
-	history history
+	routes  []hop    // by destination
+	history *history // nil unless it is one of those whose age in others' views is measured
 	// neighbors and adjacencies count those on the radio.
 	neighbors, adjacencies int
 }
@@ -79,6 +79,9 @@ func (n *network) start(r *router) {
 	cfg := n.config(r.index, r.ports)
 	cfg.Seed = n.starts.Uint64()
 	r.skew = 0
+	if n.isSubject(r) {
+		r.history = &history{version: cfg.Version, self: cfg.RouterID}
+	}
 	if r.engine, n.err = ospf.New(n.now, cfg); n.err != nil {
 		n.err = fmt.Errorf("router %d: %w", r.index+1, n.err)
 		return
@@ -89,7 +92,7 @@ func (n *network) start(r *router) {
 
 func (n *network) crash(r *router) {
 	r.faults++
-	r.engine, r.inbox, r.deadline, r.history = nil, nil, ospf.Never, history{}
+	r.engine, r.inbox, r.deadline = nil, nil, ospf.Never
 	clear(r.routes)
 	n.countNeighbors(r, -r.neighbors, -r.adjacencies)
 	n.world.setUp(r.index, false)
@@ -134,7 +137,6 @@ func (r *router) work(now time.Duration) {
 	out := r.engine.Run(clock)
 	for _, d := range out.Packets {
 		r.outbox.add(d)
-		r.history.note(now, routerID(r.index), d.Payload)
 	}
 	for i := range out.Routes {
 		r.install(&out.Routes[i])
@@ -142,6 +144,9 @@ func (r *router) work(now time.Duration) {
 	r.events = append(r.events, out.Events...)
 	if r.deadline = out.Deadline; r.deadline != ospf.Never {
 		r.deadline = roundUp(r.deadline - r.skew)
+	}
+	if r.history != nil {
+		r.history.note(now, r.engine)
 	}
 }
 

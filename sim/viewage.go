@@ -1,52 +1,66 @@
 package sim
 
 import (
-	"encoding/binary"
 	"time"
 
+	"github.com/gospf/gospf/ospf"
 	"github.com/gospf/gospf/ospf/packet"
 )
 
-// observers is how many routers' databases are read at each sample.
-const observers = 4
+// Reading a whole database is costly, so the age of views is measured for a sample of routers.
+const (
+	subjects  = 32 // whose router-LSAs are followed
+	observers = 8  // whose databases are read each time; they take turns
+)
 
-// history is when a router first sent each of its latest router-LSAs. An LSA's own age would not do,
-// since each hop adds a second to it.
-type history [64]struct {
-	sequence packet.SeqNum
-	sent     time.Duration
+func (n *network) isSubject(r *router) bool {
+	return r.index%((len(n.routers)+subjects-1)/subjects) == 0
 }
 
-// note looks for the router's own router-LSA in a packet that it sends.
-func (h *history) note(now time.Duration, self packet.RouterID, payload []byte) {
-	if typeOf(payload) != packet.TypeUpdate {
+// history is when a router originated each of its latest router-LSAs. An LSA's own age would not do,
+// since each hop adds a second to it.
+type history struct {
+	version    packet.Version
+	self       packet.RouterID
+	originated uint64 // the engine's count at the last look
+	births     [64]birth
+}
+
+type birth struct {
+	sequence packet.SeqNum
+	at       time.Duration
+}
+
+func (h *history) slot(s packet.SeqNum) *birth { return &h.births[uint32(s)%uint32(len(h.births))] }
+
+func (h *history) concerns(lsa packet.LSAHeader) bool {
+	return lsa.Adv == h.self && lsa.Type.Kind(h.version) == packet.KindRouter
+}
+
+// note looks for a new instance after the engine has run.
+func (h *history) note(now time.Duration, engine *ospf.Engine) {
+	count := engine.Counters().Originated
+	if count == h.originated {
 		return
 	}
-	v := packet.Version(payload[0])
-	lsas := payload[packet.TypeUpdate.FixedLen(v):binary.BigEndian.Uint16(payload[2:])]
-	for len(lsas) > 0 {
-		header := packet.LSA(lsas).Header(v)
-		lsas = lsas[header.Length:]
-		if header.Adv != self || header.Type.Kind(v) != packet.KindRouter {
-			continue
-		}
-		if e := &h[uint32(header.Seq)%uint32(len(h))]; e.sequence != header.Seq {
-			e.sequence, e.sent = header.Seq, now
+	h.originated = count
+	for _, lsa := range engine.Database() {
+		if b := h.slot(lsa.Header.Seq); h.concerns(lsa.Header) && b.sequence != lsa.Header.Seq {
+			*b = birth{lsa.Header.Seq, now}
 		}
 	}
 }
 
 // age falls back on the LSA's own for an instance that is no longer remembered.
-func (h *history) age(now time.Duration, header packet.LSAHeader) float64 {
-	if e := h[uint32(header.Seq)%uint32(len(h))]; e.sequence == header.Seq {
-		return (now - e.sent).Seconds()
+func (h *history) age(now time.Duration, lsa packet.LSAHeader) float64 {
+	if b := h.slot(lsa.Seq); b.sequence == lsa.Seq {
+		return (now - b.at).Seconds()
 	}
-	return float64(header.Age)
+	return float64(lsa.Age)
 }
 
-// sampleViews reads the databases of a few routers, which take turns.
 func (n *network) sampleViews() {
-	for i := range observers {
+	for i := range min(observers, len(n.routers)) {
 		if r := n.routers[(n.meter.samples*observers+i)%len(n.routers)]; r.engine != nil {
 			n.sampleView(r)
 		}
@@ -57,13 +71,14 @@ func (n *network) sampleView(r *router) {
 	m, hops := &n.meter, n.world.hopsTo(r.index)
 	for _, lsa := range r.engine.Database() {
 		origin := indexOfID(lsa.Header.Adv)
-		if lsa.Header.Type.Kind(n.version()) != packet.KindRouter || hops[origin] < 1 {
+		h := n.routers[origin].history
+		if h == nil || !h.concerns(lsa.Header) || hops[origin] < 1 {
 			continue
 		}
 		for len(m.viewAges) < int(hops[origin]) {
 			m.viewAges = append(m.viewAges, mean{})
 		}
-		m.viewAges[hops[origin]-1].sum += n.routers[origin].history.age(n.now, lsa.Header)
+		m.viewAges[hops[origin]-1].sum += h.age(n.now, lsa.Header)
 		m.viewAges[hops[origin]-1].count++
 	}
 }
