@@ -135,9 +135,9 @@ func (s *schedule) grant(tick int) {
 	}
 }
 
-// widen makes a radius that reaches the farthest router global.
+// widen makes a radius that reaches the farthest router global, and any radius in a small network.
 func (s *schedule) widen(radius int) int {
-	if radius == everywhere || radius >= s.farthestHops() {
+	if radius == everywhere || max(radius, s.spec.Small) >= s.farthestHops() {
 		return everywhere
 	}
 	return radius

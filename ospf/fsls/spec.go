@@ -72,6 +72,8 @@ type Spec struct {
 	Interval time.Duration
 	// Refresh is the papers' tb, the longest that a change waits to go everywhere. The default is 60 s.
 	Refresh time.Duration
+	// Small makes every ring global while no router is more hops away than this.
+	Small int
 }
 
 // String implements [overlay.Spec].
@@ -119,7 +121,7 @@ func (s Spec) withDefaults() Spec {
 }
 
 func (s Spec) agreesWith(o Spec) error {
-	if s.Scope != o.Scope || s.Interval != o.Interval || s.Refresh != o.Refresh || !slices.Equal(s.Radii, o.Radii) {
+	if s.Scope != o.Scope || s.Interval != o.Interval || s.Refresh != o.Refresh || s.Small != o.Small || !slices.Equal(s.Radii, o.Radii) {
 		return errors.New("interfaces of one area share a router-LSA: give them the same scope settings")
 	}
 	return nil

@@ -1,20 +1,22 @@
 package profile
 
 import (
+	"cmp"
 	"fmt"
 	"time"
 
+	"github.com/gospf/gospf/ospf/fsls"
 	"github.com/gospf/gospf/ospf/manet/internal/compact"
 	"github.com/gospf/gospf/ospf/manet/internal/radio"
 	"github.com/gospf/gospf/ospf/manet/metric"
 	"github.com/gospf/gospf/ospf/overlay"
 )
 
-// compactRadii are the rings of the default profile. Its updates are small, so the first ring is wide,
-// and a network that fits in it has no scoping.
-var compactRadii = []int{12, 12, 12, 24}
-
-const compactInterval = 2 * time.Second
+// withCompactRings gives a scope the default profile's rings. Its updates are so short that only a large network needs any.
+func withCompactRings(s fsls.Spec) fsls.Spec {
+	s.Small, s.Radii, s.Interval = 12, []int{4, 4, 8, 8, 16}, cmp.Or(s.Interval, 2*time.Second)
+	return s
+}
 
 // compact reports whether the settings ask for the default profile's own overlay, which has no parts to replace.
 func (s Settings) compact() bool {

@@ -1,7 +1,6 @@
 package profile
 
 import (
-	"cmp"
 	"slices"
 
 	"github.com/gospf/gospf/ospf/fsls"
@@ -30,13 +29,14 @@ var fslsScopes = map[Scope]fsls.Scope{
 }
 
 func (s Settings) scoped(inner overlay.Spec) fsls.Spec {
-	if len(s.ScopeRadii) == 0 && s.compact() && s.Scope == ScopeAdaptive {
-		s.ScopeRadii, s.ScopeInterval = compactRadii, cmp.Or(s.ScopeInterval, compactInterval)
-	}
-	return fsls.Spec{
+	spec := fsls.Spec{
 		Inner: inner, Scope: fslsScopes[s.Scope],
 		Radii: slices.Clone(s.ScopeRadii), Interval: s.ScopeInterval, Refresh: s.ScopeRefresh,
 	}
+	if len(s.ScopeRadii) == 0 && s.compact() && s.Scope == ScopeAdaptive {
+		return withCompactRings(spec)
+	}
+	return spec
 }
 
 func (s Settings) tuned(inner overlay.Spec) autotune.Spec {

@@ -15,7 +15,6 @@ type editor struct {
 	changed   []packet.ID
 	edits     []edit
 	body      []byte
-	rebuilt   packet.LSA // the last that apply returned
 }
 
 func toRouter(l packet.RouterLink) bool { return l.Type == packet.LinkPointToPoint }
@@ -33,8 +32,8 @@ func firstData(links []packet.RouterLink) (packet.ID, bool) {
 }
 
 // compare returns the routers whose links differ between two instances. It fails if news cannot turn the
-// one into the other, and asks for whole news if there is no link to inherit from.
-func (e *editor) compare(v packet.Version, old, next packet.LSA) (changed []packet.ID, whole, ok bool) {
+// one into the other, which is known if the later came as news. It asks for whole news if there is no link to inherit from.
+func (e *editor) compare(v packet.Version, old, next packet.LSA, cameAsNews bool) (changed []packet.ID, whole, ok bool) {
 	if e.old.Decode(v, old) != nil || e.next.Decode(v, next) != nil {
 		return nil, false, false
 	}
@@ -59,8 +58,8 @@ func (e *editor) compare(v packet.Version, old, next packet.LSA) (changed []pack
 	was, had := firstData(e.old.Links)
 	now, has := firstData(e.next.Links)
 	whole = has && (!had || was != now)
-	if len(e.rebuilt) > 0 && &e.rebuilt[0] == &next[0] {
-		return e.changed, whole, true // it came as news, so it can go on as news
+	if cameAsNews {
+		return e.changed, whole, true
 	}
 	n := e.describe(v, next, e.changed, whole)
 	return e.changed, whole, bytes.Equal(e.apply(v, old, next.Header(v).Seq, &n).Body(), next.Body())
@@ -141,7 +140,6 @@ func (e *editor) apply(v packet.Version, base packet.LSA, seq packet.SeqNum, n *
 	if len(lsa) > packet.MaxLSALen || checkOf(lsa) != n.check {
 		return nil
 	}
-	e.rebuilt = lsa
 	return lsa
 }
 

@@ -12,9 +12,10 @@ const staleAge = 30
 
 // origin is what a link has yet to say about one router's router-LSA.
 type origin struct {
-	id     packet.RouterID
-	seq    packet.SeqNum // of the instance held
-	marked bool          // its scope is limited
+	id      packet.RouterID
+	seq     packet.SeqNum // of the instance held
+	marked  bool          // its scope is limited
+	rebuilt *byte         // the last instance that was made from news
 
 	changed []packet.ID // routers whose links differ from those of the last instance that was passed on
 	whole   bool        // changed is not enough
@@ -54,7 +55,7 @@ func (a *area) Installed(f *overlay.Flood, old packet.LSA) {
 		}
 		return
 	}
-	changed, whole, ok := a.editor.compare(a.version, old, f.LSA)
+	changed, whole, ok := a.editor.compare(a.version, old, f.LSA, a.cameAsNews(f))
 	for _, l := range a.links {
 		o := l.origins[f.Adv]
 		first := o == nil
@@ -68,6 +69,15 @@ func (a *area) Installed(f *overlay.Flood, old packet.LSA) {
 			p.reachValid = false
 		}
 	}
+}
+
+func (a *area) cameAsNews(f *overlay.Flood) bool {
+	for _, l := range a.links {
+		if o := l.origins[f.Adv]; o != nil && o.rebuilt == &f.LSA[0] {
+			return true
+		}
+	}
+	return false
 }
 
 // maxChanged bounds what is remembered of instances that are not passed on.
@@ -128,6 +138,7 @@ func (l *link) readNews(p *peer, n *news) {
 		l.want(n.origin, p, n.whole)
 		return
 	}
+	o.rebuilt = &lsa[0]
 	l.Deliver(p.Neighbor, lsa)
 }
 

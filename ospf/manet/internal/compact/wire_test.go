@@ -146,7 +146,7 @@ func TestNewsRebuildsTheInstanceFromAnyThatItSpans(t *testing.T) {
 			r := packet.RouterLSA{Spare: uint8(rng.IntN(3)), Links: randomLinks(rng, v, radios)}
 			chain = append(chain, routerLSA(v, packet.InitialSeq+packet.SeqNum(i), r))
 			if i > 0 {
-				changed, _, ok := sender.compare(v, chain[i-1], chain[i])
+				changed, _, ok := sender.compare(v, chain[i-1], chain[i], false)
 				if !ok {
 					t.Fatalf("round %d: a change of links cannot go as news", round)
 				}
@@ -189,7 +189,7 @@ func TestOtherChangesNeedAnUpdate(t *testing.T) {
 		"stub":  {Links: append(slices.Clone(links), packet.RouterLink{Type: packet.LinkStub, ID: 9})},
 		"order": {Links: []packet.RouterLink{links[1], links[0]}},
 	} {
-		if _, _, ok := new(editor).compare(packet.V2, old, routerLSA(packet.V2, 2, r)); ok {
+		if _, _, ok := new(editor).compare(packet.V2, old, routerLSA(packet.V2, 2, r), false); ok {
 			t.Errorf("%s: taken for news", name)
 		}
 	}
