@@ -87,7 +87,7 @@ type counters struct {
 func (a *area) Hooks() overlay.AreaHooks {
 	metric := a.metric.Hooks()
 	a.metricReport = metric.Report
-	return overlay.AreaHooks{Wake: a, Graph: a, Install: a, Report: a, Measure: metric.Measure}
+	return overlay.AreaHooks{Wake: a, Graph: a, Install: a, Report: a, Patience: a, Measure: metric.Measure}
 }
 
 func (a *area) Attach(host overlay.Link, spec overlay.Spec) (overlay.LinkHooks, error) {
@@ -121,6 +121,16 @@ func (a *area) Attach(host overlay.Link, spec overlay.Spec) (overlay.LinkHooks, 
 func (a *area) Detach(host overlay.Link) {
 	a.links = slices.DeleteFunc(a.links, func(l *link) bool { return l.Link == host })
 	a.metric.Detach(host)
+}
+
+// SPFGap spaces out the route calculations of a large network, in which news never stops coming.
+// A change of this router's own links is still acted on at once.
+func (a *area) SPFGap() time.Duration {
+	const small, each, longest = 150, 1500 * time.Microsecond, 2 * time.Second
+	if len(a.links) == 0 {
+		return 0
+	}
+	return min(time.Duration(max(len(a.links[0].order)-small, 0))*each, longest)
 }
 
 // keyOf returns the key of a router's router-LSA, or of its first if it has several.
