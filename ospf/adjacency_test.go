@@ -299,3 +299,19 @@ func TestARequestThatRepeatsItselfIsAnsweredOnce(t *testing.T) {
 		}
 	})
 }
+
+func TestAMasterWhoseSlaveFallsSilentStartsAgain(t *testing.T) {
+	s := newScene(t, testnet.V2, 2)
+	s.Connect(wire, s.r...)
+	initial := 0
+	s.Tap = func(from *testnet.Router, _ ospf.Datagram, p *packet.Packet) bool {
+		if from == s.r[1] && p.Type == packet.TypeDD && p.DD.Flags&packet.DDInit != 0 && s.Now > 10*time.Second {
+			initial++
+		}
+		// The slave hears only initial DDs, and its own never arrive.
+		return p.Type != packet.TypeDD || (p.DD.Flags&packet.DDInit != 0) == (from == s.r[1])
+	}
+	if s.Run(time.Minute); initial == 0 {
+		t.Error("the master still repeats its DD")
+	}
+}

@@ -56,7 +56,8 @@ func (s *scope) inheritAcks(old, entry *lsdb.Entry) {
 	} else if ahead = s.unheld[entry.Key]; ahead != nil {
 		delete(s.unheld, entry.Key)
 	}
-	if ahead != nil && ahead.Compare(entry.LSAHeader) >= 0 {
+	// A flush vouches for no live instance: an LSA that comes back starts its numbers afresh.
+	if ahead != nil && ahead.Compare(entry.LSAHeader) >= 0 && (ahead.Age < packet.MaxAge || entry.Flushed()) {
 		entry.Ahead = ahead
 	}
 }

@@ -17,7 +17,9 @@ const (
 	ddCrossing = 100 * time.Millisecond
 	// slavePatience is the retransmission intervals that a slave waits for the next DD.
 	slavePatience = 4
-	tlvIPv6MTU    = 17 // RFC 5838 §2.7
+	// maxRepeats of a DD or a request go unanswered before the exchange starts again.
+	maxRepeats = 8
+	tlvIPv6MTU = 17 // RFC 5838 §2.7
 )
 
 // ddMark tells a duplicate DD (§10.6).
@@ -42,6 +44,7 @@ type exchange struct {
 	headers []packet.LSAHeader
 	tlvs    []packet.TLV
 	sent    time.Duration
+	repeats int
 }
 
 func (n *neighbor) startExchange() {
@@ -87,7 +90,7 @@ func (n *neighbor) understands(t packet.LSType) bool {
 func (n *neighbor) nextDD() {
 	i, x := n.iface, &n.exchange
 	room := i.room(packet.TypeDD) - n.takeDDTLVs()
-	x.headers = x.headers[:0]
+	x.headers, x.repeats = x.headers[:0], 0
 	for ; len(x.summary) > 0; x.summary = x.summary[1:] {
 		entry := x.summary[0]
 		if entry.Replaced {
@@ -156,13 +159,14 @@ func (n *neighbor) sendDD() {
 	}
 }
 
-// ddTimeout has the master repeat its DD. The slave goes beyond §10.8 and starts again: it may have
-// answered a stale initial DD, while the master thinks the exchange is over.
+// ddTimeout has the master repeat its DD. Beyond §10.8, either end gives up in the end and starts again:
+// a slave may have answered a stale initial DD, and a master's slave may have fallen back to 2-Way.
 func (n *neighbor) ddTimeout() {
-	if n.exchange.master {
-		n.sendDD()
-	} else if n.state == overlay.Exchange {
+	x := &n.exchange
+	if x.repeats++; n.state == overlay.Exchange && (!x.master || x.repeats > maxRepeats) {
 		n.abortExchange("it has stopped sending DD packets")
+	} else if x.master {
+		n.sendDD()
 	}
 }
 

@@ -9,10 +9,6 @@ import (
 	"github.com/gospf/gospf/ospf/packet"
 )
 
-// maxRequestRepeats goes beyond §10.9. A neighbor that keeps answering with the instance that we hold
-// has described one that it lacks, and would stay in Loading for good.
-const maxRequestRepeats = 8
-
 // requestList is the link state request list of §10.
 type requestList struct {
 	timer   timers.Timer
@@ -80,7 +76,8 @@ func (n *neighbor) request() {
 		n.handle(loadingDone)
 		return
 	}
-	if r.repeats++; r.repeats > maxRequestRepeats {
+	// Beyond §10.9: a neighbor that described an instance that it lacks would stay in Loading for good.
+	if r.repeats++; r.repeats > maxRepeats {
 		n.abortExchange("it does not send the LSAs that it described")
 		return
 	}

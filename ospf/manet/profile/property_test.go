@@ -12,6 +12,7 @@ import (
 	"github.com/gospf/gospf/ospf/manet/internal/graphtest"
 	"github.com/gospf/gospf/ospf/manet/profile"
 	"github.com/gospf/gospf/ospf/overlay"
+	"github.com/gospf/gospf/ospf/packet"
 )
 
 // splitAndMerge checks a network after it starts, splits in two, merges in a new shape, and has a router restart.
@@ -184,5 +185,32 @@ func TestMixedProfilesStillRoute(t *testing.T) {
 		}
 		a.Run(30 * time.Second)
 		a.settle(a.Quiet, a.overlayConnected, a.SameDatabases, a.allArrive)
+	}
+}
+
+// An LSA that is flushed and then originated again starts its numbers afresh, and so looks older than its flush.
+func TestAnLSAThatComesBackAfterItsFlushReachesAll(t *testing.T) {
+	for _, name := range []profile.Name{profile.MPROSPF, profile.ORSP, profile.SlotU} {
+		for seed := range *seeds {
+			r := rand.New(rand.NewPCG(seed, 6))
+			a := calm(t, versions[seed%2], graphtest.Random(r, 10, 0.3, 1), settings{Profile: name})
+			a.Tap = func(_ *testnet.Router, _ ospf.Datagram, p *packet.Packet) bool {
+				return p.Type == packet.TypeHello || r.IntN(5) > 0
+			}
+			route := ospf.External{Prefix: a.Prefix("192.0.2.0/24")}
+			for range 4 {
+				for _, router := range a.Routers {
+					router.Withdraw(a.Now, route.Prefix)
+				}
+				a.Run(time.Duration(1+r.IntN(12)) * time.Second)
+				for _, router := range a.Routers {
+					if err := router.Announce(a.Now, route); err != nil {
+						t.Fatal(err)
+					}
+				}
+				a.Run(5 * time.Second)
+				a.settle(a.Quiet, a.SameDatabases)
+			}
+		}
 	}
 }
