@@ -123,11 +123,13 @@ func TestAMissedDifferenceIsRepairedWithinHellos(t *testing.T) {
 
 // A router that holds a scoped instance sends no digest of the topology, so the others must notice in another way.
 func TestAMissedLastGlobalUpdateIsRepaired(t *testing.T) {
-	f := testnet.New(t, testnet.V3, 1).Line(5, radio(t, profile.Settings{Scope: profile.ScopeNSLS}))
+	like := radio(t, profile.Settings{Scope: profile.ScopeNSLS, ScopeRefresh: 5 * time.Minute})
+	like.Hello = 10 * time.Second // so that the others are still by their next Hello
+	f := testnet.New(t, testnet.V3, 1).Line(5, like)
 	f.At[4] = f.At[1] + 0.9i
-	f.Run(3 * time.Minute)
+	f.Run(11 * time.Minute)
 	setCost(t, f, 0, 1, 11)
-	f.Run(10 * time.Second)
+	f.Run(30 * time.Second)
 	hears, before := f.Radio.Hears, f.Routers[1].Counters().Received
 	for f.Routers[1].Counters().Received == before {
 		f.Run(10 * time.Millisecond)
@@ -138,7 +140,7 @@ func TestAMissedLastGlobalUpdateIsRepaired(t *testing.T) {
 	if f.Run(time.Second); f.SameDatabases() == nil {
 		t.Fatal("the update was not missed")
 	}
-	f.Settle(time.Minute, f.SameDatabases)
+	f.Settle(3*time.Minute, f.SameDatabases)
 }
 
 func dropUpdates(n *testnet.Net, from *testnet.Router, run func()) {
