@@ -111,8 +111,9 @@ func TestFailureLeavesEvidence(t *testing.T) {
 func TestExampleExecutable(t *testing.T) {
 	t.Parallel()
 	builtin(t, "bird")
-	_, err := exec.LookPath("python3")
-	if err != nil {
+	if _, err := exec.LookPath("python3"); err != nil && os.Getenv("CI") == "true" {
+		t.Fatal(err)
+	} else if err != nil {
 		t.Skip(err)
 	}
 	router := Executable("./example/bird.py")

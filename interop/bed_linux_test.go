@@ -24,7 +24,6 @@ var (
 	both   = []peer.Protocol{peer.V2, peer.V3}
 	v3IPv4 = []peer.Protocol{peer.V3IPv4}
 
-	peers = []testbed.Kind{testbed.FRR, testbed.BIRD}
 	brisk = peer.Timers{Hello: 1, Dead: 4, Retransmit: 2}
 )
 

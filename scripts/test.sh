@@ -11,6 +11,9 @@ need bird2 bird
 need tshark tshark
 need iproute2 ip
 need chromium chromium
+need procps sysctl
+need util-linux setpriv
+need python3 python3
 
 if ((${#missing[@]})); then
 	sudo=()

@@ -61,11 +61,11 @@ func (a *air) weather(s settings, phase string) {
 	a.Loss, a.Duplicate, a.Reorder = 0.2, 0.05, 30*time.Millisecond
 	for range 6 {
 		a.Run(4 * time.Second)
-		a.setCosts()
+		a.applyCosts()
 	}
 	a.Loss = 0
 	s, _ = s.Resolve()
-	checks := []func() error{a.setCosts, a.Quiet, a.overlayConnected, a.SameDatabases, a.allArrive}
+	checks := []func() error{func() error { a.applyCosts(); return nil }, a.Quiet, a.overlayConnected, a.SameDatabases, a.allArrive}
 	// A weak link may be left unused, and or-sp advertises only what it has synchronized.
 	if s.MinLinkQuality == 0 && s.Profile != profile.Default && (s.Topology != profile.TopologyAdjacent || s.Adjacency == profile.AdjacencyAll) {
 		checks = append(checks, func() error { return a.ShortestRoutesBy(a.cost) })
@@ -78,8 +78,8 @@ func (a *air) weather(s settings, phase string) {
 	a.settle(checks...)
 }
 
-// setCosts gives each link its cost in the graph. A cost lasts only as long as its neighbor.
-func (a *air) setCosts() error {
+// applyCosts gives each link its cost in the graph. A cost lasts only as long as its neighbor.
+func (a *air) applyCosts() {
 	for from := range a.graph {
 		for to, cost := range a.graph[from] {
 			if cost != 0 {
@@ -87,7 +87,6 @@ func (a *air) setCosts() error {
 			}
 		}
 	}
-	return nil
 }
 
 func (a *air) cost(from, to *testnet.Port) uint32 {

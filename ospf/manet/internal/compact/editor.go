@@ -81,7 +81,7 @@ func (e *editor) describe(v packet.Version, lsa packet.LSA, changed []packet.ID,
 	e.edits = e.edits[:0]
 	for _, l := range e.next.Links {
 		if toRouter(l) && (whole || slices.Contains(changed, l.ID)) {
-			inherit := l.Data == data && l.Flags == 0 && !(whole && len(e.edits) == 0)
+			inherit := l.Data == data && l.Flags == 0 && (!whole || len(e.edits) > 0)
 			e.edits = append(e.edits, edit{link: l, inherit: inherit})
 		}
 	}

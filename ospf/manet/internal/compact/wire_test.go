@@ -84,8 +84,8 @@ func TestMalformedHellosAreRejected(t *testing.T) {
 	for name, b := range map[string][]byte{
 		"empty":              {},
 		"no promise":         {1, 0},
-		"section too long":   {1, 20, 5<<tagBits | tagDigest, 1, 2, 3, 4},
-		"short digest":       {1, 20, 2<<tagBits | tagDigest, 1, 2},
+		"section too long":   {1, 20, 5<<tagBits + tagDigest, 1, 2, 3, 4},
+		"short digest":       {1, 20, 2<<tagBits + tagDigest, 1, 2},
 		"ID of 33 bits":      {1, 20, 7<<tagBits | tagHaves, 0x80, 0x80, 0x80, 0x80, 0x10, 0, 1},
 		"missing edit":       {1, 20, 5<<tagBits | tagNews, 4, 0x20, 1, 0, 0},
 		"news of MaxAge":     {1, 20, 8<<tagBits | tagNews, 4 | formAged, 0, 1, 0, 0, 0, 0x90, 0x1c},
