@@ -43,6 +43,7 @@ func (h Host) Start(cmd *exec.Cmd) (target.Router, error) {
 type port struct {
 	index     int
 	routerMAC net.HardwareAddr
+	pending   fragments // used on the tap's goroutine only
 }
 
 type bench struct {
@@ -147,7 +148,7 @@ func (b *bench) connect(i target.Interface) (port, error) {
 	if err := errors.Join(nearErr, farErr, b.host.SetMTU(i.Name, i.MTU), b.host.AddAddress(i.Name, addrs...)); err != nil {
 		return port{}, err
 	}
-	return port{index: far.Index, routerMAC: near.HardwareAddr}, nil
+	return port{index: far.Index, routerMAC: near.HardwareAddr, pending: fragments{}}, nil
 }
 
 // handle runs on the tap's goroutine.
@@ -156,7 +157,7 @@ func (b *bench) handle(f netns.Frame) {
 	if f.Outgoing || link < 0 {
 		return
 	}
-	d, reply := dissect(slices.Clone(f.Data))
+	d, reply := dissect(slices.Clone(f.Data), b.ports[link].pending)
 	if reply != nil {
 		<-b.tapReady
 		_ = b.tap.Send(f.Index, reply) // The router asks again.

@@ -24,9 +24,9 @@ func frameOf(d tester.Datagram, routerMAC net.HardwareAddr) ([]byte, error) {
 	return frame, err
 }
 
-// dissect returns the OSPF packet in a frame, or the reply if the frame asks for a neighbor's MAC address.
-// Fragments are not reassembled, so they show as malformed packets.
-func dissect(frame []byte) (d *tester.Datagram, reply []byte) {
+// dissect returns the OSPF packet that a frame holds or completes, or the reply if the frame asks for a neighbor's
+// MAC address.
+func dissect(frame []byte, pending fragments) (d *tester.Datagram, reply []byte) {
 	var (
 		eth      layers.Ethernet
 		arp      layers.ARP
@@ -42,9 +42,9 @@ func dissect(frame []byte) (d *tester.Datagram, reply []byte) {
 	}
 	switch last := contents[len(contents)-1]; {
 	case last == layers.LayerTypeIPv4 && ip4.Protocol == packet.Protocol:
-		return &tester.Datagram{Src: addr(ip4.SrcIP), Dst: addr(ip4.DstIP), TTL: ip4.TTL, TOS: ip4.TOS, Payload: ip4.Payload, Frame: frame}, nil
-	case last == layers.LayerTypeIPv6 && ip6.NextHeader == packet.Protocol:
-		return &tester.Datagram{Src: addr(ip6.SrcIP), Dst: addr(ip6.DstIP), TTL: ip6.HopLimit, TOS: ip6.TrafficClass, Payload: ip6.Payload, Frame: frame}, nil
+		return pending.ipv4(&ip4, frame), nil
+	case last == layers.LayerTypeIPv6:
+		return pending.ipv6(&ip6, frame), nil
 	case last == layers.LayerTypeARP && arp.Operation == layers.ARPRequest && !bytes.Equal(arp.SourceProtAddress, arp.DstProtAddress):
 		return nil, answerARP(eth, arp)
 	case last == layers.LayerTypeICMPv6NeighborSolicitation && !ip6.SrcIP.IsUnspecified():
