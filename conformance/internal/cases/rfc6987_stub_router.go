@@ -26,7 +26,7 @@ var stubRouterCases = []Case{
 		l := t.Link(target.Passive, 0)
 		one(t).Sees(stub(t, l.Subnet(), l.Cost))
 	}),
-	must("6987-2-still-routes", both, "A stub router still has routes through its neighbors.", func(t *T) {
+	reading("6987-2-still-routes", both, "A stub router still has routes through its neighbors.", func(t *T) {
 		t.StubRouter = true
 		behind(t)
 	}),

@@ -3,6 +3,8 @@ package routers
 import (
 	"errors"
 	"fmt"
+	"io/fs"
+	"net/netip"
 	"slices"
 
 	"github.com/gospf/gospf/conformance/internal/wire"
@@ -13,6 +15,7 @@ import (
 	"github.com/gospf/gospf/internal/version"
 	"github.com/gospf/gospf/interop/bird"
 	"github.com/gospf/gospf/interop/frr"
+	"github.com/gospf/gospf/ospf/packet"
 )
 
 type builtin struct {
@@ -23,6 +26,8 @@ type builtin struct {
 	without []int
 	// multicasts says that it finds point-to-multipoint neighbors by itself.
 	multicasts bool
+	// needsLinkLocal says that its OSPFv3 uses a loopback only if that has a link-local address.
+	needsLinkLocal bool
 }
 
 // All returns the built-in targets.
@@ -37,7 +42,7 @@ func All() []target.Target {
 			start: func(ns *netns.Namespace, c peer.Config) (target.Router, error) { return frr.Start(ns, c) },
 		},
 		builtin{
-			name: "bird", version: bird.Version, without: []int{5449, 5820},
+			name: "bird", version: bird.Version, without: []int{5449, 5820}, needsLinkLocal: true,
 			start: func(ns *netns.Namespace, c peer.Config) (target.Router, error) { return bird.Start(ns, c) },
 		},
 	}
@@ -54,6 +59,14 @@ func (b builtin) Start(host target.Host, setup target.Setup) (target.Router, err
 	}
 	if slices.Contains(b.without, setup.RFC) {
 		return nil, peer.Lacks(b.name, fmt.Sprint("support for RFC ", setup.RFC))
+	}
+	for _, i := range setup.Interfaces {
+		if b.needsLinkLocal && setup.Version == packet.V3 && i.Network == target.Loopback {
+			// The address is there already after a restart.
+			if err := h.AddAddress(i.Name, netip.MustParsePrefix("fe80::1/64")); err != nil && !errors.Is(err, fs.ErrExist) {
+				return nil, err
+			}
+		}
 	}
 	c := Describe(setup)
 	for n, i := range c.Instances[0].Interfaces {
