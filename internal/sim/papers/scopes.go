@@ -93,15 +93,15 @@ func readFrontier(f *Findings, outcomes [][]sweep.Outcome) {
 	active, plain := where(all, "scope", "afhsls"), where(all, "scope", "hsls")
 	saved, bytes := percentLess(active, plain, "update-packets"), percentLess(active, plain, "update-kbit-s")
 	lines := chart.Lines{Title: "LS Updates that AFHSLS saves against HSLS, %", XLabel: "pause, s"}
-	f.table("routers", "pause, s", "LS Updates, HSLS", "AFHSLS", "fewer", "fewer bytes", "delivery, HSLS", "AFHSLS")
+	f.table("routers", "pause, s", "LS Updates, HSLS", "AFHSLS", "change", "in bytes", "delivery, HSLS", "AFHSLS")
 	var lost []float64
 	for i, o := range plain {
 		f.row(valueOf(o, "nodes"), valueOf(o, "pause"), mean(o, "update-packets"), mean(active[i], "update-packets"),
-			fmt.Sprintf("%.0f%%", saved[i]), fmt.Sprintf("%.0f%%", bytes[i]), mean(o, "delivery"), mean(active[i], "delivery"))
+			fmt.Sprintf("%+.0f%%", -saved[i]), fmt.Sprintf("%+.0f%%", -bytes[i]), mean(o, "delivery"), mean(active[i], "delivery"))
 		lines.Add(valueOf(o, "nodes")+" routers", chart.Point{X: o.Scenario.Pause.Seconds(), Y: saved[i]})
 		lost = append(lost, 100*(o.Of("delivery").Mean-active[i].Of("delivery").Mean))
 	}
 	f.Charts["afhsls.svg"] = lines.SVG()
-	f.claim("16 to 42% fewer routing packets", slices.Min(saved) >= 16, "%.0f to %.0f%% fewer", slices.Min(saved), slices.Max(saved))
+	f.claim("16 to 42% fewer routing packets", slices.Min(saved) >= 16, "from %+.0f to %+.0f%%", -slices.Max(saved), -slices.Min(saved))
 	f.claim("Delivery within 5 points", slices.Max(lost) <= 5, "at most %.1f points less", slices.Max(lost))
 }
