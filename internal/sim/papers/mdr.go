@@ -2,16 +2,20 @@ package papers
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/gospf/gospf/internal/sim/chart"
 	"github.com/gospf/gospf/internal/sim/sweep"
 )
 
+const appendixEFlags = " --range 250,200 --area 500x500 --speed 10 --rate 11000 --flows 1 --flow-shuffle=true --flow-bytes 40"
+
+// The work of a second grows with the cube of the routers in one area, so large cases are short, with more data packets.
 var appendixE = Experiment{
 	Name: "rfc5614", Title: "The scenario of RFC 5614, Appendix E",
 	sweeps: []string{
-		"--nodes 20,40,80,120,200 --range 250,200 --area 500x500 --speed 10 --rate 11000 " +
-			"--flows 1 --flow-shuffle=true --flow-rate 10 --flow-bytes 40 --duration 160",
+		"--nodes 20,40 --duration 240 --flow-rate 10" + appendixEFlags,
+		"--nodes 80,120,200 --duration 30 --flow-rate 100" + appendixEFlags,
 	},
 	read: readAppendixE,
 }
@@ -36,7 +40,7 @@ func readAppendixE(f *Findings, outcomes [][]sweep.Outcome) {
 	f.table("range", "routers", "kbit/s, MDR", "gospf", "delivery, MDR", "gospf", "hops, MDR", "gospf",
 		"neighbors, MDR", "gospf", "their changes a second, MDR", "gospf")
 	for _, reach := range []string{"250", "200"} {
-		for _, o := range where(outcomes[0], "range", reach) {
+		for _, o := range where(slices.Concat(outcomes...), "range", reach) {
 			nodes := o.Scenario.Nodes
 			theirs := mdrTables[o.Scenario.Radio.Range][nodes]
 			f.row(reach, fmt.Sprint(nodes),
