@@ -3,6 +3,7 @@ package papers
 import (
 	"math"
 	"math/rand/v2"
+	"os"
 	"slices"
 	"strings"
 	"testing"
@@ -57,5 +58,30 @@ func TestClaimsFollowTheOutcomes(t *testing.T) {
 	}
 	if !slices.Equal(verdicts, []string{"yes", "yes", "**no**", "yes", "yes"}) {
 		t.Errorf("verdicts are %q", verdicts)
+	}
+}
+
+func TestManualHasEachCommandAndChart(t *testing.T) {
+	manual, err := os.ReadFile("../../../docs/papers.md")
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, e := range Experiments {
+		if e.sweeps == nil {
+			continue
+		}
+		f, err := e.Run("", byLaw)
+		if err != nil {
+			t.Fatal(err)
+		}
+		wanted := f.commands
+		for name := range f.Charts {
+			wanted = append(wanted, "(img/"+name+")")
+		}
+		for _, want := range wanted {
+			if !strings.Contains(string(manual), want) {
+				t.Errorf("the manual lacks %s", want)
+			}
+		}
 	}
 }
