@@ -13,8 +13,8 @@ import (
 
 	"github.com/gospf/gospf/internal/netns"
 	"github.com/gospf/gospf/internal/netns/netnstest"
+	"github.com/gospf/gospf/internal/peer/frr"
 	"github.com/gospf/gospf/internal/peer/gospfd"
-	"github.com/gospf/gospf/interop/frr"
 )
 
 func TestMain(m *testing.M) { netnstest.Main(m) }

@@ -8,9 +8,9 @@ import (
 
 	"github.com/gospf/gospf/internal/netns"
 	"github.com/gospf/gospf/internal/peer"
+	"github.com/gospf/gospf/internal/peer/bird"
+	"github.com/gospf/gospf/internal/peer/frr"
 	"github.com/gospf/gospf/internal/testbed"
-	"github.com/gospf/gospf/interop/bird"
-	"github.com/gospf/gospf/interop/frr"
 )
 
 func TestExternalsByMetricTypeTagAndFilter(t *testing.T) {

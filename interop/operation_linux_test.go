@@ -9,9 +9,9 @@ import (
 	"time"
 
 	"github.com/gospf/gospf/internal/peer"
+	"github.com/gospf/gospf/internal/peer/bird"
+	"github.com/gospf/gospf/internal/peer/frr"
 	"github.com/gospf/gospf/internal/testbed"
-	"github.com/gospf/gospf/interop/bird"
-	"github.com/gospf/gospf/interop/frr"
 	"github.com/gospf/gospf/ospf/packet"
 )
 

@@ -13,11 +13,11 @@ import (
 	"github.com/google/gopacket"
 	"github.com/google/gopacket/layers"
 
+	"github.com/gospf/gospf/internal/lab"
 	"github.com/gospf/gospf/internal/netns"
 	"github.com/gospf/gospf/internal/netns/netnstest"
 	"github.com/gospf/gospf/internal/peer"
 	"github.com/gospf/gospf/internal/testbed"
-	"github.com/gospf/gospf/interop/lab"
 	"github.com/gospf/gospf/ospf/manet/profile"
 	"github.com/gospf/gospf/ospf/packet"
 )
@@ -42,7 +42,7 @@ func TestEveryProfilePassesTheLabWithFRR(t *testing.T) {
 }
 
 func TestRadioAreaStaysConnectedWhenOneOfTwoGatewaysDies(t *testing.T) {
-	passLab(t, lab.Options{File: "lab/examples/two-gateways.toml"})
+	passLab(t, lab.Options{File: "../examples/lab/two-gateways.toml"})
 }
 
 // line adds gospf routers 200 m apart, on a radio that reaches 250 m.

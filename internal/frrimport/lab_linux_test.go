@@ -15,9 +15,9 @@ import (
 	"github.com/gospf/gospf/internal/netns"
 	"github.com/gospf/gospf/internal/netns/netnstest"
 	"github.com/gospf/gospf/internal/peer"
+	"github.com/gospf/gospf/internal/peer/frr"
 	"github.com/gospf/gospf/internal/peer/gospfd"
 	"github.com/gospf/gospf/internal/testbed"
-	"github.com/gospf/gospf/interop/frr"
 )
 
 func TestMain(m *testing.M) { netnstest.Main(m) }

@@ -7,9 +7,9 @@ import (
 
 	"github.com/gospf/gospf/internal/netns"
 	"github.com/gospf/gospf/internal/peer"
+	"github.com/gospf/gospf/internal/peer/bird"
+	"github.com/gospf/gospf/internal/peer/frr"
 	"github.com/gospf/gospf/internal/peer/gospfd"
-	"github.com/gospf/gospf/interop/bird"
-	"github.com/gospf/gospf/interop/frr"
 )
 
 // Router is a host with a routing daemon.

@@ -14,7 +14,7 @@ import (
 
 	"github.com/gospf/gospf/internal/netns"
 	"github.com/gospf/gospf/internal/netns/netnstest"
-	"github.com/gospf/gospf/interop/frr"
+	"github.com/gospf/gospf/internal/peer/frr"
 	"github.com/gospf/gospf/interop/internal/bordertest"
 	"github.com/gospf/gospf/interop/zebra"
 	"github.com/gospf/gospf/ospf"

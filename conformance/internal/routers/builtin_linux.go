@@ -11,10 +11,10 @@ import (
 	"github.com/gospf/gospf/conformance/target"
 	"github.com/gospf/gospf/internal/netns"
 	"github.com/gospf/gospf/internal/peer"
+	"github.com/gospf/gospf/internal/peer/bird"
+	"github.com/gospf/gospf/internal/peer/frr"
 	"github.com/gospf/gospf/internal/peer/gospfd"
 	"github.com/gospf/gospf/internal/version"
-	"github.com/gospf/gospf/interop/bird"
-	"github.com/gospf/gospf/interop/frr"
 	"github.com/gospf/gospf/ospf/packet"
 )
 

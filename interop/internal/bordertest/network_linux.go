@@ -10,8 +10,8 @@ import (
 
 	"github.com/gospf/gospf/internal/netns"
 	"github.com/gospf/gospf/internal/netns/netnstest"
+	"github.com/gospf/gospf/internal/peer/frr"
 	"github.com/gospf/gospf/internal/peer/gospfd"
-	"github.com/gospf/gospf/interop/frr"
 )
 
 // PeerAS is the peer's AS number.

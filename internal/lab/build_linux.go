@@ -8,8 +8,8 @@ import (
 
 	"github.com/gospf/gospf/internal/netns"
 	"github.com/gospf/gospf/internal/peer"
+	"github.com/gospf/gospf/internal/peer/frr"
 	"github.com/gospf/gospf/internal/testbed"
-	"github.com/gospf/gospf/interop/frr"
 )
 
 // build makes the file's routers, links and radio, and starts nothing.
