@@ -1,15 +1,23 @@
 package ospf_test
 
 import (
-	"math/rand/v2"
+	"errors"
+	"fmt"
+	"reflect"
 	"slices"
 	"testing"
 	"time"
 
 	"github.com/gospf/gospf/ospf"
 	"github.com/gospf/gospf/ospf/internal/testnet"
-	"github.com/gospf/gospf/ospf/packet"
+	"github.com/gospf/gospf/ospf/manet/profile"
+	"github.com/gospf/gospf/ospf/overlay"
 )
+
+func TestMain(m *testing.M) {
+	testnet.SpareMinimizing()
+	m.Run()
+}
 
 // busyScene has every kind of LSA and link: a LAN and an NSSA on either side of a border router, and a virtual link.
 func busyScene(t *testing.T, f testnet.Family) scene {
@@ -29,51 +37,88 @@ func busyScene(t *testing.T, f testnet.Family) scene {
 	return s
 }
 
-// mutate overwrites a byte of a packet, and then mends its checksums so that the engine reads on.
-func mutate(d ospf.Datagram, place int, value byte) {
-	b := slices.Clone(d.Payload)
-	b[place%len(b)] = value
-	var p packet.Packet
-	if p.Parse(b) == nil {
-		for k, lsa := range p.LSAs {
-			p.LSAs[k] = packet.NewLSA(p.Version, lsa.Header(p.Version), lsa.Body())
-		}
-		b = p.Seal(nil, d.Src, d.Dst, nil, 0)
+// radioScene has four radio routers in a row, and a wired one behind the first.
+func radioScene(t *testing.T, f testnet.Family, name profile.Name) scene {
+	spec, err := profile.New(profile.Settings{Profile: name})
+	if err != nil {
+		t.Fatal(err)
 	}
-	copy(d.Payload, b)
+	s := newScene(t, f, 0)
+	s.Line(4, ospf.Interface{Overlay: spec})
+	s.AddRouters(1)
+	s.r = s.Routers
+	s.Connect(ospf.Interface{Network: ospf.PointToPoint, Timers: ospf.Timers{Hello: 2 * time.Second}}, s.r[0], s.r[4])
+	s.announce(s.r[4], "172.16.0.0/24", ospf.External{})
+	return s
 }
 
-// FuzzEngine damages the packets of a starting network. Each four bytes of the script say how many packets
-// to let pass, and where and what to write in the next. No engine may panic or stall, and each adjacency
-// must come to rest.
+// fuzzedProfiles are those of the scenes. The empty name stands for busyScene.
+var fuzzedProfiles = append([]profile.Name{"", "", "", profile.Default}, profile.Names()...)
+
+// FuzzEngine garbles the packets of a starting network. No engine may panic or stall, each adjacency must come
+// to rest, and the routes must be those that a calculation from the start gives.
 func FuzzEngine(f *testing.F) {
-	rng := rand.New(rand.NewPCG(1, 2))
-	for k := range 30 {
-		script := make([]byte, 4*60)
-		for n := range script {
-			script[n] = byte(rng.Uint32() >> (24 + rng.IntN(8)))
-		}
-		f.Add(uint8(k), script)
+	for k := range 2 * len(fuzzedProfiles) * len(testnet.Families) {
+		f.Add(uint8(k), testnet.RandomScript(uint64(k), 4+k%20))
 	}
-	f.Fuzz(func(t *testing.T, family uint8, script []byte) {
-		s := busyScene(t, testnet.Families[int(family)%len(testnet.Families)])
-		passed := byte(0)
-		s.Tap = func(_ *testnet.Router, d ospf.Datagram, p *packet.Packet) bool {
-			if len(script) >= 4 && (p.Type != packet.TypeHello || script[1]%8 == 0) {
-				if passed++; passed > script[0]%4 {
-					mutate(d, int(script[1]/8)<<8|int(script[2]), script[3])
-					script, passed = script[4:], 0
-				}
-			}
-			return true
+	f.Fuzz(func(t *testing.T, which uint8, script []byte) {
+		family := testnet.Families[int(which)%len(testnet.Families)]
+		name := fuzzedProfiles[int(which)/len(testnet.Families)%len(fuzzedProfiles)]
+		var s scene
+		if name == "" {
+			s = busyScene(t, family)
+		} else {
+			s = radioScene(t, family, name)
 		}
-		s.Run(time.Minute)
-		s.Tap = nil
-		s.Until(2*time.Minute, s.Quiet)
+		s.Garble(16*time.Second, script)
+		s.Settle(3*time.Minute, func() error {
+			if err := s.atRest(); err != nil || name != "" {
+				return err
+			}
+			return s.recalculate()
+		})
 		for _, r := range s.r {
 			if table := r.Routes(); len(table) != len(r.FIB) || len(r.Database()) != r.Counters().LSAs {
 				t.Errorf("%s has %d routes and put out %d; it has %d LSAs and counts %d", r.ID, len(table), len(r.FIB), len(r.Database()), r.Counters().LSAs)
 			}
 		}
 	})
+}
+
+// atRest checks that each router has a two-way neighbor, and that no list waits.
+func (s scene) atRest() error {
+	for _, r := range s.r {
+		if !slices.ContainsFunc(r.Neighbors(), func(n ospf.NeighborStatus) bool { return n.State >= overlay.TwoWay }) {
+			return fmt.Errorf("%s has no neighbor", r.ID)
+		}
+	}
+	return s.Quiet()
+}
+
+// recalculate has each router work out all its routes again, and fails the test if one changes. It gives an
+// error instead if a database changes meanwhile.
+func (s scene) recalculate() error {
+	const longestSPFDelay = 300 * time.Millisecond
+	activity := func() (sum uint64) {
+		for _, r := range s.r {
+			sum += r.Counters().Originated + r.Counters().Received + uint64(len(r.Events))
+		}
+		return sum
+	}
+	was := activity()
+	s.Run(longestSPFDelay)
+	var before [][]ospf.Route
+	for _, r := range s.r {
+		before = append(before, r.Routes())
+		r.Config.MaxNeighbors = 100 + int(s.Now/time.Second) // any change of configuration reviews all
+	}
+	if s.Run(longestSPFDelay); activity() != was {
+		return errors.New("the databases keep changing")
+	}
+	for k, r := range s.r {
+		if after := r.Routes(); !reflect.DeepEqual(after, before[k]) {
+			s.t.Fatalf("%s had the routes\n%v\nand a new calculation gives\n%v", r.ID, before[k], after)
+		}
+	}
+	return nil
 }

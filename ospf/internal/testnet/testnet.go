@@ -62,10 +62,11 @@ type Net struct {
 	// Tap sees each packet sent, and drops it by returning false. It may keep the packet.
 	Tap func(from *Router, d ospf.Datagram, p *packet.Packet) bool
 
-	t      TB
-	links  int
-	flying flights
-	sent   uint64
+	t       TB
+	links   int
+	flying  flights
+	sent    uint64
+	garbler *garbler
 }
 
 // New returns an empty network.
@@ -158,6 +159,11 @@ func (n *Net) transmit(from *Router, d ospf.Datagram) {
 			n.t.Fatalf("%s sent a malformed packet: %v", from.ID, err)
 		}
 		if !n.Tap(from, d, p) {
+			return
+		}
+	}
+	if n.garbler != nil {
+		if d = n.garbler.strike(from, d); d.Payload == nil {
 			return
 		}
 	}

@@ -8,9 +8,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/gospf/gospf/ospf"
 	"github.com/gospf/gospf/ospf/internal/testnet"
-	"github.com/gospf/gospf/ospf/manet"
 	"github.com/gospf/gospf/ospf/manet/internal/graphtest"
 	"github.com/gospf/gospf/ospf/manet/profile"
 	"github.com/gospf/gospf/ospf/overlay"
@@ -278,42 +276,4 @@ func TestRoutesAvoidAStubRouter(t *testing.T) {
 			})
 		}
 	}
-}
-
-// FuzzHello gives each part two Hellos with a TLV of each type that it reads, made from the fuzzer's bytes.
-func FuzzHello(f *testing.F) {
-	f.Add(uint8(0), []byte{3, 4, 3, 2, 1, 0, 5, 10, 1, 1, 1, 3, 0, 0, 0, 1, 0, 1})
-	f.Add(uint8(1), []byte{1, 4, 0, 0, 0, 12, 6, 4, 0, 1, 0xc0, 0, 10, 8, 1, 0, 0, 0, 0, 0, 0, 1})
-	f.Add(uint8(2), []byte{17, 14, 0, 0, 0, 2, 0, 1, 0, 0, 0, 1, 0, 0, 0, 9, 14, 12, 0x7f, 0xc0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0})
-	f.Add(uint8(3), []byte{15, 7, 0, 1, 0, 0, 0, 1, 0xff, 16, 1, 9, 13, 4, 9, 9, 9, 9})
-	cases := []settings{
-		mprOSPF, incremental, {Profile: profile.Cluster, Metric: profile.MetricPower, OneWayLinks: true},
-		{Profile: profile.SlotD, Metric: profile.MetricETX},
-	}
-	f.Fuzz(func(t *testing.T, which uint8, b []byte) {
-		a := newAir(t, versions[which/4%2], 1, line(3), cases[which%4])
-		a.place(0, 100, 200)
-		a.Run(8 * time.Second)
-		hello := a.nextHello(1)
-		genuine := hello.LLS
-		for hello.LLS = nil; len(b) >= 2 && len(hello.LLS) < 20; {
-			n := min(2+int(b[1]), len(b))
-			tlv := packet.TLV{Type: uint16(b[0]), Value: b[2:n]}
-			if b[0] > 12 {
-				tlv = packet.TLV{Type: manet.PrivateType, Value: append(manet.AppendPrivate(nil, (b[0]-12)%8), tlv.Value...)}
-			}
-			hello.LLS, b = append(hello.LLS, tlv), b[n:]
-		}
-		hello.LLS = append(hello.LLS, genuine...)
-		a.Tap = func(from *testnet.Router, _ ospf.Datagram, p *packet.Packet) bool {
-			return index(from) != 1 || p.Type != packet.TypeHello
-		}
-		for range 2 {
-			a.inject(1, 0, hello.Packet)
-			a.Run(2 * time.Second)
-		}
-		a.Tap = nil
-		a.Run(10 * time.Second)
-		a.settle(a.Quiet, a.allArrive) // it recovers
-	})
 }
