@@ -108,13 +108,16 @@ func (a *area) Edges(to []overlay.Edge, of packet.RouterID) []overlay.Edge {
 	if !ok {
 		return to
 	}
-	for _, e := range g.Vertices[v].Edges {
+	if len(a.topology.behind) > 0 {
+		a.catchUpWith(v)
+	}
+	for _, e := range g.Edges(v) {
 		far := &g.Vertices[e.To]
 		if !far.Key.Network {
 			to = append(to, overlay.Edge{To: far.Key.Router, Cost: e.Cost, Flags: e.Flags})
 			continue
 		}
-		for _, member := range far.Edges {
+		for _, member := range g.Edges(e.To) {
 			if member.To != v {
 				to = append(to, overlay.Edge{To: g.Vertices[member.To].Key.Router, Cost: e.Cost})
 			}

@@ -64,9 +64,9 @@ func (i *iface) addNetworkHops(key spf.Key) {
 		return
 	}
 	t.add(spf.FirstHop{To: network, From: t.root, Cost: cost}, NextHop{Interface: i.cfg.Index})
-	for _, member := range t.graph.Vertices[network].Edges {
+	for _, member := range t.graph.Edges(network) {
 		router := &t.graph.Vertices[member.To]
-		for _, back := range router.Edges {
+		for _, back := range t.graph.Edges(member.To) {
 			if back.To != network || member.To == t.root {
 				continue
 			}

@@ -58,6 +58,8 @@ func (e *Engine) runSPF() {
 func (a *area) shortestPaths() {
 	e, t := a.e, &a.topology
 	e.counters.SPFRuns++
+	t.graph.Warm()
+	a.catchUp()
 	a.collectFirstHops()
 	t.stale = false
 	t.graph.Run(t.root, t.first)
@@ -65,6 +67,7 @@ func (a *area) shortestPaths() {
 	if t.patientUntil = e.now; a.hooks.Patience != nil {
 		t.patientUntil += a.hooks.Patience.SPFGap()
 	}
+	t.patient = t.patientUntil > e.now
 
 	transit := a.routerFlags()&packet.FlagV != 0
 	for v := range t.nodes {

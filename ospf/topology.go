@@ -18,8 +18,11 @@ type topology struct {
 	root  spf.Index
 	stale bool // SPF must run
 	// Until patientUntil, the overlay lets changes of links wait.
+	patient      bool
 	patientUntil time.Duration
 	patience     timers.Timer
+	// behind holds the routers whose newest links are not yet in the graph.
+	behind []packet.RouterID
 	// transit is TransitCapability (§16.1).
 	transit bool
 	// asbrSummaries holds what the area's type-4 LSAs say.
@@ -112,7 +115,7 @@ func (a *area) graphChanged() {
 func (a *area) learnVertex(old, entry *lsdb.Entry) {
 	t, lsaKey := &a.topology, cmp.Or(old, entry).Key
 	key, ok := a.e.vertexOf(lsaKey)
-	if !ok {
+	if !ok || !key.Network && a.putOff(old, entry) {
 		return
 	}
 	v := a.hold(key) // one hold for each LSA, and this one for the call
@@ -128,13 +131,55 @@ func (a *area) learnVertex(old, entry *lsdb.Entry) {
 	t.nodes[v].lsas = lsas
 	switch relinked, changed := a.rebuildVertex(v); {
 	case v == t.root: // its links come from its interfaces
-	case changed, relinked && (key.Network || a.e.now >= t.patientUntil):
+	case changed, relinked:
 		a.graphChanged()
-	case relinked:
-		t.stale = true
-		a.e.timers.SetBy(&t.patience, t.patientUntil)
 	}
 	t.graph.Release(v)
+}
+
+// putOff leaves a change in only the links of another router to the next SPF run, while the overlay lets
+// such changes wait. Reading many at once, into a graph that is in the cache, costs a fraction.
+func (a *area) putOff(old, entry *lsdb.Entry) bool {
+	e, t := a.e, &a.topology
+	if !t.patient || old == nil || entry == nil || entry.Adv == e.id || !t.stale && e.now >= t.patientUntil {
+		return false
+	}
+	was, is := old.LSA.Body(), entry.LSA.Body()
+	if was[0] != is[0] || !e.v2() && [2]byte(was[2:]) != [2]byte(is[2:]) { // the flags and the options
+		return false
+	}
+	if len(t.behind) > len(t.nodes) {
+		a.catchUp()
+	}
+	t.behind = append(t.behind, entry.Adv)
+	if !t.stale {
+		t.stale = true
+		e.timers.Set(&t.patience, t.patientUntil)
+	}
+	return true
+}
+
+func (a *area) catchUp() {
+	t := &a.topology
+	for _, id := range t.behind {
+		if v, ok := t.graph.Find(routerVertex(id)); ok {
+			a.catchUpWith(v)
+		}
+	}
+	t.behind = t.behind[:0]
+}
+
+// catchUpWith reads the instances of one vertex that were put off.
+func (a *area) catchUpWith(v spf.Index) {
+	lsas, behind := a.topology.nodes[v].lsas, false
+	for n, entry := range lsas {
+		if entry.Replaced {
+			lsas[n], behind = a.scope.db.Get(entry.Key), true
+		}
+	}
+	if behind {
+		a.rebuildVertex(v)
+	}
 }
 
 // sameContents lets go of an instance that a refresh has replaced.

@@ -133,7 +133,7 @@ func (i *iface) findFarEnd() (farEnd, bool) {
 func (a *area) addressTowardsUs(v spf.Index) netip.Addr {
 	const maxIfIndex = 1<<24 - 1
 	vertex := &a.topology.graph.Vertices[v]
-	for _, edge := range vertex.Edges {
+	for _, edge := range a.topology.graph.Edges(v) {
 		if edge.To == vertex.Parent && edge.Data > maxIfIndex {
 			return edge.Data.Addr()
 		}

@@ -14,8 +14,9 @@ const (
 	// tick is the grain of the engines' clocks, and the delay of a link that has no rate limit. Since nothing
 	// that a router sends arrives within the same tick, the routers of one tick can run side by side.
 	tick = time.Millisecond
-	// parallelBatch is the fewest routers in a tick that are worth sharing out.
-	parallelBatch  = 48
+	// workPerCore is the least work in a tick that is worth a core, as routers that run times routers
+	// in the network, since each one's work grows with the network.
+	workPerCore    = 1000
 	stepsPerSample = 3
 )
 
@@ -142,8 +143,8 @@ func roundUp(t time.Duration) time.Duration { return (t + tick - 1) / tick * tic
 func (n *network) runTick() {
 	n.running, n.ready = n.ready, n.running[:0]
 	n.nextTick = n.now + tick
-	if n.options.Cores > 1 && len(n.running) >= parallelBatch {
-		n.workInParallel()
+	if cores := min(n.options.Cores, len(n.running), len(n.running)*len(n.routers)/workPerCore); cores > 1 {
+		n.workInParallel(cores)
 	} else {
 		for _, r := range n.running {
 			r.work(n.now)
@@ -154,7 +155,7 @@ func (n *network) runTick() {
 	}
 }
 
-func (n *network) workInParallel() {
+func (n *network) workInParallel(cores int) {
 	var taken atomic.Int32
 	work := func() {
 		for i := int(taken.Add(1)); i <= len(n.running); i = int(taken.Add(1)) {
@@ -162,7 +163,7 @@ func (n *network) workInParallel() {
 		}
 	}
 	var helpers sync.WaitGroup
-	for range min(n.options.Cores, len(n.running)/(parallelBatch/2)) - 1 {
+	for range cores - 1 {
 		helpers.Go(work)
 	}
 	work()

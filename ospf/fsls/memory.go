@@ -4,6 +4,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/gospf/gospf/ospf/internal/idindex"
 	"github.com/gospf/gospf/ospf/overlay"
 	"github.com/gospf/gospf/ospf/packet"
 )
@@ -26,7 +27,7 @@ type memory struct {
 	until   time.Duration // when the last scoped instance stops mattering
 	sweepAt time.Duration
 	trails  []trail
-	index   map[packet.RouterID]int // into trails
+	index   idindex.Index // into trails
 }
 
 // trail is what points to a router: the last link to it that was withdrawn, and the reverse of the last that it added.
@@ -42,7 +43,7 @@ type hint struct {
 }
 
 func newMemory(area overlay.Area, spec Spec) memory {
-	return memory{area: area, refresh: spec.Refresh, sweepAt: never, index: map[packet.RouterID]int{}}
+	return memory{area: area, refresh: spec.Refresh, sweepAt: never}
 }
 
 func (m *memory) active() bool { return m.sweepAt != never }
@@ -58,17 +59,20 @@ func (m *memory) hazy() {
 // note compares two instances of a router's links.
 func (m *memory) note(router packet.RouterID, old, next []packet.RouterLink) {
 	until := m.area.Now() + m.refresh*3/4 // so that routes are right within two refreshes of a change
-	for len(old) > 0 && len(next) > 0 && old[0] == next[0] {
-		old, next = old[1:], next[1:]
-	}
-	for _, l := range old {
-		if toRouter(l) && !leadsTo(next, l.ID) {
-			m.trail(packet.RouterID(l.ID)).left = hint{router, l.Metric, until}
-		}
-	}
-	for _, l := range next {
-		if toRouter(l) && !leadsTo(old, l.ID) {
-			m.trail(router).joined = hint{packet.RouterID(l.ID), l.Metric, until}
+	for a, b := old, next; len(a) > 0 || len(b) > 0; {
+		switch {
+		case len(a) > 0 && len(b) > 0 && a[0].ID == b[0].ID && a[0].Type == b[0].Type:
+			a, b = a[1:], b[1:]
+		case len(a) > 0 && (len(b) == 0 || a[0].ID < b[0].ID): // links mostly come by rising ID
+			if toRouter(a[0]) && !leadsTo(next, a[0].ID) {
+				m.trail(packet.RouterID(a[0].ID)).left = hint{router, a[0].Metric, until}
+			}
+			a = a[1:]
+		default:
+			if toRouter(b[0]) && !leadsTo(old, b[0].ID) {
+				m.trail(router).joined = hint{packet.RouterID(b[0].ID), b[0].Metric, until}
+			}
+			b = b[1:]
 		}
 	}
 }
@@ -78,16 +82,17 @@ func leadsTo(links []packet.RouterLink, id packet.ID) bool {
 }
 
 func (m *memory) trail(to packet.RouterID) *trail {
-	i, ok := m.index[to]
+	i, ok := m.index.Get(to)
 	if !ok {
-		i, m.index[to] = len(m.trails), len(m.trails)
+		i = len(m.trails)
+		m.index.Set(to, i)
 		m.trails = append(m.trails, trail{to: to})
 	}
 	return &m.trails[i]
 }
 
 func (m *memory) forget(router packet.RouterID) {
-	if i, ok := m.index[router]; ok {
+	if i, ok := m.index.Get(router); ok {
 		m.trails[i] = trail{to: router}
 	}
 }
@@ -114,9 +119,9 @@ func (m *memory) sweep() {
 	held := len(m.trails)
 	m.trails = slices.DeleteFunc(m.trails, func(t trail) bool { return over || max(t.left.until, t.joined.until) <= now })
 	if over || len(m.trails) < held {
-		clear(m.index)
+		m.index.Clear()
 		for i, t := range m.trails {
-			m.index[t.to] = i
+			m.index.Set(t.to, i)
 		}
 		m.area.Changed(overlay.ChangedGraph)
 	}

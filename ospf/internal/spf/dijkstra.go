@@ -17,10 +17,10 @@ type run struct {
 	passed []uint64
 	heap   []uint64
 
-	extra    []addedEdge
-	masked   []*Edge
-	oneSided bool
-	penalty  uint32
+	extra   []addedEdge
+	masked  []*Edge
+	lenient bool // one-sided edges count
+	penalty uint32
 }
 
 type addedEdge struct {
@@ -38,10 +38,10 @@ func (g *Graph) Add(from, to Index, cost uint32) {
 
 // Mask hides from the next run the advertised edges from one vertex to another.
 func (g *Graph) Mask(from, to Index) {
-	edges := g.Vertices[from].Edges
+	edges := g.Edges(from)
 	for i := range edges {
 		if edges[i].To == to {
-			edges[i].masked = true
+			edges[i].state |= masked
 			g.masked = append(g.masked, &edges[i])
 		}
 	}
@@ -51,7 +51,7 @@ func (g *Graph) Mask(from, to Index) {
 func (g *Graph) MaskAll(from Index) { g.Vertices[from].maskAll = true }
 
 // AllowOneSided has the next run use edges between routers that lack a link back, at an extra cost.
-func (g *Graph) AllowOneSided(penalty uint32) { g.oneSided, g.penalty = true, penalty }
+func (g *Graph) AllowOneSided(penalty uint32) { g.lenient, g.penalty = true, penalty }
 
 // Via returns, as a bit set, the first hops of the shortest paths to a vertex that the last run reached.
 func (g *Graph) Via(i Index) []uint64 { return g.via[int(i)*g.words:][:g.words] }
@@ -73,9 +73,9 @@ func (g *Graph) Run(root Index, first []FirstHop) {
 		g.Vertices[i].added, g.Vertices[i].maskAll = 0, false
 	}
 	for _, e := range g.masked {
-		e.masked = false
+		e.state &^= masked
 	}
-	g.extra, g.masked, g.oneSided = g.extra[:0], g.masked[:0], false
+	g.extra, g.masked, g.lenient = g.extra[:0], g.masked[:0], false
 }
 
 func zeroed(s []uint64, n int) []uint64 {
@@ -119,14 +119,14 @@ func (g *Graph) expand(i Index, v *Vertex) {
 			return
 		}
 	}
-	for _, e := range v.Edges {
+	for _, e := range g.edgesIn(v.edges) {
 		w := &g.Vertices[e.To]
 		dist := uint64(v.Dist) + uint64(e.Cost)
-		if w.done || dist > uint64(w.Dist) || e.masked || v.maskAll && !w.Key.Network {
+		if w.done || dist > uint64(w.Dist) || e.state&masked != 0 || v.maskAll && !w.Key.Network {
 			continue
 		}
-		if !e.back { // step 2b
-			if !g.oneSided || v.Key.Network || w.Key.Network {
+		if e.state&oneSided != 0 { // step 2b
+			if !g.lenient || v.Key.Network || w.Key.Network {
 				continue
 			}
 			dist += uint64(g.penalty)

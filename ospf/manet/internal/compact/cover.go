@@ -14,21 +14,33 @@ func (s *set) has(slot int) bool { return s[slot/64]&(1<<(slot%64)) != 0 }
 // coverage holds the peers that have been within reach of a transmission of an instance.
 // A router relays the instance only if some peer has not.
 type coverage struct {
-	once, twice set
+	first reached
+	rest  *[len(set{}) - 1]reached // few routers have that many neighbors
+}
+
+// reached is a word of two sets: the peers that were within reach of one sender, and of two.
+type reached struct{ once, twice uint64 }
+
+func (c *coverage) word(i int) *reached {
+	if i == 0 {
+		return &c.first
+	}
+	if c.rest == nil {
+		c.rest = new([len(set{}) - 1]reached)
+	}
+	return &c.rest[i-1]
+}
+
+func (c *coverage) clear() {
+	if c.first = (reached{}); c.rest != nil {
+		clear(c.rest[:])
+	}
 }
 
 func (c *coverage) holds(p *peer) {
-	c.once.add(p.slot)
-	c.twice.add(p.slot)
-}
-
-func (a *area) newCoverage() *coverage {
-	if len(a.spare) == 0 {
-		return new(coverage)
-	}
-	c := a.spare[len(a.spare)-1]
-	a.spare = a.spare[:len(a.spare)-1]
-	return c
+	w := c.word(p.slot / 64)
+	w.once |= 1 << (p.slot % 64)
+	w.twice |= 1 << (p.slot % 64)
 }
 
 // coverFirst takes note of how an instance came. From is nil unless it came over this link.
@@ -43,9 +55,10 @@ func (l *link) coverFirst(c *coverage, originator packet.RouterID, from *peer) {
 
 // cover takes note that a peer has sent the instance.
 func (l *link) cover(c *coverage, sender *peer) {
-	for i, reached := range l.reachOf(sender)[:l.words()] {
-		c.twice[i] |= c.once[i] & reached
-		c.once[i] |= reached
+	for i, reach := range l.reachOf(sender)[:l.words()] {
+		w := c.word(i)
+		w.twice |= w.once & reach
+		w.once |= reach
 	}
 	c.holds(sender)
 }
@@ -64,12 +77,12 @@ func (l *link) audience() (s set) {
 }
 
 func (l *link) needed(c *coverage, audience *set) bool {
-	served := &c.once
-	if l.channel.loss.share() > lossy {
-		served = &c.twice
-	}
 	for i := range l.words() {
-		if audience[i]&^served[i] != 0 {
+		served := c.word(i).once
+		if l.channel.loss.share() > lossy {
+			served = c.word(i).twice
+		}
+		if audience[i]&^served != 0 {
 			return true
 		}
 	}

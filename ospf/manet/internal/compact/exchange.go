@@ -48,7 +48,7 @@ func (l *link) compareDigests(p *peer, m *message) {
 	}
 	stranger := s.stranger
 	if stranger && !s.known {
-		l.owed = len(l.order)
+		l.owed = len(l.origins.all)
 	}
 	s.known, s.contents, s.still = true, m.contents, m.hasTopology
 	if !a.digests.contentsValid && now >= a.digests.summedAt+sumGap {

@@ -28,7 +28,7 @@ func (l *link) asNews(f *overlay.Flood) *origin {
 	if f.Key != l.area.keyOf(f.Adv) {
 		return nil
 	}
-	o := l.origins[f.Adv]
+	o := l.origins.find(f.Adv)
 	if o != nil && (o.update || l.plainPeers > 0) {
 		o.told()
 		return nil
@@ -79,8 +79,8 @@ func (l *link) Ack(r *overlay.Receipt) overlay.Ack {
 	if c := l.waiting[r.Key]; c != nil {
 		l.overhear(c, p, r)
 	}
-	if o := l.origins[r.Adv]; o != nil && o.relay && r.Key == l.area.keyOf(r.Adv) {
-		l.overhear(o.coverage, p, r)
+	if o := l.origins.find(r.Adv); o != nil && o.relay && r.Key == l.area.keyOf(r.Adv) {
+		l.overhear(&o.coverage, p, r)
 	}
 	switch {
 	case r.Requested:

@@ -112,9 +112,7 @@ func (l *link) readMessage(p *peer, m *message, h *overlay.IncomingHello) {
 	if dead := l.hear(p, m); !l.Settings().DeadSet {
 		h.Dead = max(h.Dead, min(dead, maxDeadFactor*h.Dead))
 	}
-	for i := range m.news {
-		l.readNews(p, &m.news[i])
-	}
+	l.readNews(p, m.news)
 	if p.twoWay {
 		l.readHaves(p, m.haves)
 		l.readWants(m.wants)

@@ -49,7 +49,7 @@ type area struct {
 	editor editor
 	hello  message
 	edges  []overlay.Edge
-	spare  []*coverage
+	heard  []heardNews
 }
 
 // link is the overlay of one interface.
@@ -66,11 +66,10 @@ type link struct {
 	channel    channel
 	count      uint8 // of Hellos sent
 
-	origins map[packet.RouterID]*origin
-	order   []*origin // the same, in the order in which Hellos tell of them
-	turn    int       // the next in order
-	owed    int       // how many to tell of at once, for a newcomer
-	queue   []*origin // those with news to pass on
+	origins origins
+	turn    int               // the last of them that a Hello told of
+	owed    int               // how many to tell of at once, for a newcomer
+	queue   []packet.RouterID // those with news to pass on
 	wants   []want
 
 	waiting map[packet.Key]*coverage // LSAs that wait to be relayed in an update
@@ -102,12 +101,11 @@ func (a *area) Attach(host overlay.Link, spec overlay.Spec) (overlay.LinkHooks, 
 	l := &link{
 		Link: host, area: a, spec: s, metric: metric,
 		byID:    map[packet.RouterID]*peer{},
-		origins: map[packet.RouterID]*origin{},
 		waiting: map[packet.Key]*coverage{},
 	}
 	for _, id := range a.Routers() {
 		if _, h, ok := a.Lookup(a.keyOf(id)); ok {
-			l.origin(id).seq = h.Seq
+			l.origins.add(id).seq = h.Seq
 		}
 	}
 	a.links = append(a.links, l)
@@ -130,7 +128,7 @@ func (a *area) SPFGap() time.Duration {
 	if len(a.links) == 0 {
 		return 0
 	}
-	return min(time.Duration(max(len(a.links[0].order)-small, 0))*each, longest)
+	return min(time.Duration(max(len(a.links[0].origins.all)-small, 0))*each, longest)
 }
 
 // keyOf returns the key of a router's router-LSA, or of its first if it has several.

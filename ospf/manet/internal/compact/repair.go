@@ -36,7 +36,7 @@ func (l *link) want(id packet.RouterID, from *peer, update bool) {
 
 // held returns the sequence number of a router's LSA, or one that is never used.
 func (l *link) held(id packet.RouterID) packet.SeqNum {
-	if o := l.origins[id]; o != nil {
+	if o := l.origins.find(id); o != nil {
 		return o.seq
 	}
 	return packet.InitialSeq - 1
@@ -57,7 +57,7 @@ func (l *link) readWants(requests []request) {
 		if r.of != l.area.self {
 			continue
 		}
-		switch o := l.origins[r.origin]; {
+		switch o := l.origins.find(r.origin); {
 		case o == nil:
 		case r.update:
 			l.Flood(l.area.keyOf(r.origin), false)
@@ -81,16 +81,16 @@ func (l *link) writeHaves(w *writer, room int) {
 		n = max(n, havesPerHello)
 	}
 	if l.owed == 0 {
-		l.turn = l.area.Rand().IntN(max(len(l.order), 1)) // neighbors then tell of different ones
+		l.turn = l.area.Rand().IntN(max(len(l.origins.all), 1)) // neighbors then tell of different ones
 	}
-	for n = min(n, len(l.order)); n > 0 && len(w.b) < room; n-- {
-		l.turn = (l.turn + 1) % len(l.order)
-		if o := l.order[l.turn]; !o.marked || l.owed > 0 {
+	for n = min(n, len(l.origins.all)); n > 0 && len(w.b) < room; n-- {
+		l.turn = (l.turn + 1) % len(l.origins.all)
+		if o := &l.origins.all[l.turn]; !o.marked || l.owed > 0 {
 			w.have(have{o.id, uint16(o.seq)})
 		}
 		l.owed = max(l.owed-1, 0)
 	}
-	l.owed = min(l.owed, len(l.order))
+	l.owed = min(l.owed, len(l.origins.all))
 }
 
 // allStill reports whether digests of the topology are being compared with every peer.
@@ -105,7 +105,7 @@ func (l *link) allStill() bool {
 
 func (l *link) readHaves(p *peer, haves []have) {
 	for _, h := range haves {
-		if o := l.origins[h.origin]; o == nil || o.ahead(h.seq, 16) > 0 {
+		if o := l.origins.find(h.origin); o == nil || o.ahead(h.seq, 16) > 0 {
 			l.want(h.origin, p, o == nil)
 		}
 	}
