@@ -28,7 +28,7 @@ func BenchmarkRun(b *testing.B) {
 		g.Vertices[v].Live = true
 	}
 	var first []FirstHop
-	for _, e := range g.Vertices[0].Edges {
+	for _, e := range g.Edges(0) {
 		first = append(first, FirstHop{To: e.To, Cost: uint32(e.Cost)})
 	}
 	for b.Loop() {
