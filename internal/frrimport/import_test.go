@@ -120,12 +120,38 @@ func TestFormsThatPeopleType(t *testing.T) {
 		"abbreviations":    "int eth0\nip ospf co 5\nip os net point-to-point\nrouter ospf\nnet 10.0.0.0/8 ar 1\narea 1 stub no-sum\n",
 		"pasted":           "me@r1:~$ sudo vtysh\nr1# show running-config\nBuilding configuration...\n\nCurrent configuration:\n!\n" + plain + "end\nr1#",
 		"pasted with more": strings.Replace(plain, " area 1 stub", "\x1b[7m--More--\x1b[27m\x1b[K area 1 stub", 1),
+		"typed in full":    "conf t\n" + plain + "do show ip ospf neighbor\nend\nwrite memory\n",
 		"typed at prompts": "r1(config)# " + strings.ReplaceAll(plain, "\n", "\nr1(config-router)# "),
 	} {
 		_, notes, _ := Import(File{"a.conf", []byte(text)})
 		if got := settings(t, text); got != want || len(notes) > 0 {
 			t.Errorf("%s: got %v\n%s", name, notes, got)
 		}
+	}
+}
+
+func TestNotesNameTheCause(t *testing.T) {
+	for text, want := range map[string]string{
+		"interface eth0\n ip ospf network point-to-pint": "expected one of broadcast, non-broadcast, point-to-multipoint, point-to-point",
+		"interface eth0\n ipv6 ospf6 neighbor fe80::2":   "gospf has no such setting",
+		" no proactive-arp":                              "gospf has no such setting",
+		" area 1 shortcut enable":                        "gospf has no such setting",
+		" area one stub":                                 "expected an area such as 0.0.0.1",
+		" redistribute connected metric many":            "expected a number from 0 to 16777214",
+		" area 1 stub\n NO area 1 stub":                  "line 2 stays in force",
+		"int eth0\n ip ospf bfd\n no ip ospf cost":       "gospf has no such setting",
+	} {
+		_, notes, _ := Import(File{"a.conf", []byte("router ospf\n" + text)})
+		if len(notes) == 0 || !strings.HasPrefix(notes[len(notes)-1].Message, want) {
+			t.Errorf("%q: got %v, want %q", text, notes, want)
+		}
+	}
+}
+
+func TestOtherDaemonsRouterIDsAreNotOurs(t *testing.T) {
+	got := settings(t, "router-id 1.1.1.1\nvrf red\n ip router-id 2.2.2.2\nexit-vrf\nmpls ldp\n router-id 3.3.3.3\nrouter ospf\n")
+	if !strings.Contains(got, `router-id = "1.1.1.1"`) {
+		t.Error(got)
 	}
 }
 
@@ -160,6 +186,11 @@ func TestHugeFileIsRefused(t *testing.T) {
 
 // FuzzImport checks that any result passes gospf's own validation.
 func FuzzImport(f *testing.F) {
+	// By default the fuzzer shrinks each input that reaches new code for up to a minute, and with files of
+	// this size it then does nothing else.
+	if err := flag.Set("test.fuzzminimizetime", "20x"); err != nil {
+		f.Fatal(err)
+	}
 	for _, s := range samples(f, "testdata/*.conf") {
 		f.Add(s.Text)
 	}

@@ -163,7 +163,8 @@ func (r *router) v3Commands(name string) []command {
 				return nil
 			}},
 			{"ipv6 ospf6 diffhellos|adjacencyconnectivity|lsafullness|twohoprefresh|mdrconstraint|hellorepeatcount|" +
-				"consechellothreshold|backupwaitinterval|ackinterval|flood-delay|smf-mdr|smf-mdr-level ...",
+				"consec-hello-threshold|backupwaitinterval|ackinterval|flood-delay|smf-mdr|smf-mdr-level|" +
+				"update-routable-neighbors-immediately ...",
 				refuse("it tunes OSPF-MDR; in gospf, the interface's profile makes this choice")},
 			{"ipv6 ospf6 ifmtu ...", refuse("gospf uses the interface's MTU: change that, or set mtu-ignore")},
 		})

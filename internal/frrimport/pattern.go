@@ -56,7 +56,7 @@ type fit struct {
 	args  args
 	used  int    // words
 	whole bool   // the pattern is used up
-	wants string // otherwise, the value that it lacks
+	next  string // otherwise, the token that does not fit
 }
 
 // match fits the start of words to a pattern. With short, keywords may be abbreviated, as in vtysh.
@@ -71,14 +71,14 @@ func match(pattern string, words []string, short bool) (f fit) {
 		if f.used < len(words) {
 			word = words[f.used]
 		}
-		value, wants := matchWord(token, word, short)
+		value := matchWord(token, word, short)
 		if value != "" {
 			f.used++
 		} else if !optional {
-			f.wants = wants
+			f.next = token
 			return f
 		}
-		if optional || wants != "" {
+		if optional || !isKeyword(token) {
 			f.args = append(f.args, value)
 		}
 	}
@@ -86,33 +86,39 @@ func match(pattern string, words []string, short bool) (f fit) {
 	return f
 }
 
-// matchWord returns the word's value, or "" if it does not fit, and describes
-// the token unless it is a plain keyword.
-func matchWord(token, word string, short bool) (value, wants string) {
+// placeholders are the tokens that stand for a value, with what it must be.
+var placeholders = map[string]string{
+	"WORD": "a name", "AREA": "an area such as 0.0.0.1", "ADDR": "an IPv4 address", "PREFIX": "a prefix with its length",
+}
+
+func isValue(token string) bool { return placeholders[token] != "" || strings.Contains(token, "..") }
+
+func isKeyword(token string) bool { return !isValue(token) && !strings.Contains(token, "|") }
+
+// matchWord returns the word's value, or "" if it does not fit.
+func matchWord(token, word string, short bool) string {
 	var ok bool
 	switch low, high, isRange := strings.Cut(token, ".."); {
 	case token == "WORD":
-		ok, wants = true, "a name"
+		ok = true
 	case token == "AREA":
 		_, err := packet.ParseAreaID(word)
-		ok, wants = err == nil, "an area such as 0.0.0.1"
+		ok = err == nil
 	case token == "ADDR":
-		ok, wants = args{word}.addr(0).Is4(), "an IPv4 address"
+		ok = args{word}.addr(0).Is4()
 	case token == "PREFIX":
-		ok, wants = args{word}.prefix(0).IsValid(), "a prefix with its length"
+		ok = args{word}.prefix(0).IsValid()
 	case isRange:
 		n, err := strconv.ParseInt(word, 10, 64)
 		bounds := args{low, high}
-		ok, wants = err == nil && n >= bounds.number(0) && n <= bounds.number(1), "a number from "+low+" to "+high
-	case strings.Contains(token, "|"):
-		return matchKeyword(token, word, short), "one of " + strings.ReplaceAll(token, "|", ", ")
+		ok = err == nil && n >= bounds.number(0) && n <= bounds.number(1)
 	default:
-		return matchKeyword(token, word, short), ""
+		return matchKeyword(token, word, short)
 	}
 	if !ok {
-		word = ""
+		return ""
 	}
-	return word, wants
+	return word
 }
 
 func matchKeyword(choices, word string, short bool) string {
@@ -140,17 +146,38 @@ type valueError struct{ wants string }
 
 func (e valueError) Error() string { return "expected " + e.wants }
 
+// misfit explains a line of which only the first words fit, from the tokens that could have come next. Where
+// these are many keywords, the line is most likely a setting that the import does not know.
+func misfit(next []string) error {
+	const fewChoices = 6
+	if i := slices.IndexFunc(next, isValue); i >= 0 {
+		if low, high, isRange := strings.Cut(next[i], ".."); isRange {
+			return valueError{"a number from " + low + " to " + high}
+		}
+		return valueError{placeholders[next[i]]}
+	}
+	choices := slices.Compact(slices.Sorted(strings.SplitSeq(strings.Join(next, "|"), "|")))
+	if len(choices) > fewChoices || !strings.Contains(strings.Join(next, ""), "|") {
+		return errUnknown
+	}
+	return valueError{"one of " + strings.Join(choices, ", ")}
+}
+
 // run carries out the first command that fits the words, or else the only one
 // that fits if they are abbreviated. One that takes any rest yields to the others.
 func run(commands []command, words []string) error {
-	var nearest fit
+	var next []string // what the commands that fit farthest lack
+	farthest := 1
 	for _, c := range commands {
 		f := match(c.pattern, words, false)
 		if f.whole && f.used == len(words) {
 			return c.do(f.args)
 		}
-		if f.used > nearest.used || f.used == nearest.used && nearest.wants == "" {
-			nearest = f
+		if f.used > farthest {
+			farthest, next = f.used, nil
+		}
+		if f.used == farthest && !f.whole {
+			next = append(next, f.next)
 		}
 	}
 	fits := slices.DeleteFunc(slices.Clone(commands), func(c command) bool {
@@ -160,13 +187,10 @@ func run(commands []command, words []string) error {
 	if len(fits) > 1 {
 		fits = slices.DeleteFunc(fits, func(c command) bool { return strings.HasSuffix(c.pattern, "...") })
 	}
-	switch {
-	case len(fits) == 1:
-		return fits[0].do(match(fits[0].pattern, words, true).args)
-	case nearest.used > 0 && nearest.wants != "":
-		return valueError{nearest.wants}
+	if len(fits) != 1 {
+		return misfit(next)
 	}
-	return errUnknown
+	return fits[0].do(match(fits[0].pattern, words, true).args)
 }
 
 // options reads words as any of the patterns, in any order. It returns their
@@ -183,8 +207,8 @@ func options(words []string, patterns ...string) (map[string]args, error) {
 				}
 			}
 		}
-		if best.wants != "" {
-			return nil, valueError{best.wants}
+		if !isKeyword(best.next) {
+			return nil, misfit([]string{best.next})
 		}
 		if !best.whole {
 			return nil, errors.New("it has an option that gospf lacks")

@@ -4,7 +4,10 @@ import (
 	"cmp"
 	"fmt"
 	"maps"
+	"net/netip"
 	"slices"
+
+	"github.com/gospf/gospf/ospf/packet"
 )
 
 // policies are the lists and route maps of one file. Each daemon's file has its
@@ -21,7 +24,7 @@ type listName struct {
 }
 
 type list struct {
-	rules map[int64]rule // by sequence number
+	rules map[int64]filter // by sequence number
 	last  int64
 	bad   *line // the first that is not understood
 }
@@ -56,19 +59,29 @@ func (r *router) policyCommands() []command {
 
 func (r *router) addRule(name listName, words args) error {
 	l := r.policies[r.line.file].lists.at(name)
-	add := func(a args, ru rule) error {
+	add := func(a args, rules ...rule) error {
 		seq := cmp.Or(a.number(1), l.last/5*5+5)
 		if l.rules == nil {
-			l.rules = map[int64]rule{}
+			l.rules = map[int64]filter{}
 		}
-		ru.permit = a[2] == "permit"
-		l.rules[seq], l.last = ru, max(l.last, seq)
+		for i := range rules {
+			rules[i].permit = a[2] == "permit"
+		}
+		l.rules[seq], l.last = rules, max(l.last, seq)
 		return nil
+	}
+	addByAddress := func(a args) error {
+		rules := addressRules(a.addr(4), a.addr(5))
+		if name.kind != "access-list" || !name.ipv4 || rules == nil {
+			return errUnknown
+		}
+		return add(a, rules...)
 	}
 	const start = "seq? 1..4294967295? permit|deny "
 	err := run([]command{
 		{"description|remark ...", accept},
 		{start + "any", func(a args) error { return add(a, everything(name.ipv4)) }},
+		{start + "host? ADDR ADDR?", addByAddress},
 		{start + "PREFIX ...", func(a args) error {
 			ru, err := parseRule(name, a[3:])
 			if err != nil {
@@ -100,6 +113,24 @@ func parseRule(name listName, a args) (rule, error) {
 		return ru, errUnknown
 	}
 	return ru, nil
+}
+
+// addressRules stand for a standard access list's address and wildcard, which FRR compares with a prefix's
+// address, whatever its length. There are none if the wildcard has gaps.
+func addressRules(addr, wildcard netip.Addr) (f filter) {
+	bits, ok := addr.BitLen(), true
+	if wildcard.IsValid() {
+		bits, ok = (^packet.IDFrom(wildcard)).MaskBits()
+	}
+	if !ok {
+		return nil
+	}
+	p := netip.PrefixFrom(addr, bits).Masked()
+	f = filter{{prefix: p, least: bits, most: addr.BitLen()}}
+	for bits--; bits >= 0 && netip.PrefixFrom(p.Addr(), bits).Masked().Addr() == p.Addr(); bits-- {
+		f = append(f, rule{prefix: netip.PrefixFrom(p.Addr(), bits), least: bits, most: bits})
+	}
+	return f
 }
 
 func (r *router) enterRouteMap(a args) error {
@@ -154,7 +185,7 @@ func (r *router) listFilter(name listName, use *line) (filter, error) {
 	}
 	var f filter
 	for _, seq := range slices.Sorted(maps.Keys(l.rules)) {
-		f = append(f, l.rules[seq])
+		f = append(f, l.rules[seq]...)
 	}
 	return f, nil
 }

@@ -33,7 +33,8 @@ type process struct {
 	minLSInterval *int64
 	minLSArrival  *int64
 
-	instanceID int64 // v3: chosen from those of the interfaces
+	instanceID   int64 // v3: the router block's, until one is chosen from those of the interfaces
+	instanceLine *line
 }
 
 type network struct {
@@ -101,11 +102,17 @@ func (r *router) refuseProcess(reason error) error {
 // selectionCommands say where OSPF runs.
 func (r *router) selectionCommands(p *process) []command {
 	if p.version == packet.V3 {
-		return []command{{"interface WORD area AREA", func(a args) error {
-			l := r.line
-			r.addSetting(a[0], packet.V3, netip.Addr{}, func(p *params) { p.area, p.areaLine = new(a.area(1)), l })
-			return nil
-		}}}
+		return []command{
+			{"interface WORD area AREA", func(a args) error {
+				l := r.line
+				r.addSetting(a[0], packet.V3, netip.Addr{}, func(p *params) { p.area, p.areaLine = new(a.area(1)), l })
+				return nil
+			}},
+			{"instance-id 0..255", func(a args) error { // only CORE's Quagga has it here
+				p.instanceID, p.instanceLine, r.quagga = a.number(0), r.line, true
+				return nil
+			}},
+		}
 	}
 	return []command{
 		{"network PREFIX area AREA", func(a args) error { return r.addNetwork(p, a.prefix(0), a.area(1)) }},
@@ -182,6 +189,7 @@ func (r *router) tuningCommands(p *process) []command {
 		{"capability opaque", accept},
 		{"ospf opaque-lsa", accept},
 		{"ospf abr-type cisco", accept},
+		{"area AREA shortcut default", accept},
 		{"graceful-restart helper enable", accept},
 		{"graceful-restart helper-only", accept},
 

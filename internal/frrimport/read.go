@@ -3,6 +3,7 @@ package frrimport
 import (
 	"cmp"
 	"errors"
+	"fmt"
 	"net/netip"
 	"regexp"
 	"slices"
@@ -58,8 +59,9 @@ func (o *ordered[K, V]) at(k K) *V {
 type block struct {
 	kind     blockKind
 	commands []command
-	other    func() // sees the lines that are no command
-	refusal  error  // why its OSPF lines are not imported, if none is
+	other    func()  // sees the lines that are no command
+	refusal  error   // why its OSPF lines are not imported, if none is
+	lines    []*line // those understood so far
 }
 
 // blockKind decides which of the lines that are no command get reported.
@@ -114,6 +116,7 @@ func (r *router) readLine(top []command) error {
 	}
 	err := run(slices.Concat(r.block.commands, top), words)
 	if !isMisfit(err) {
+		r.block.lines = append(r.block.lines, r.line)
 		return err
 	}
 	text := strings.Join(words, " ")
@@ -128,22 +131,42 @@ func (r *router) readLine(top []command) error {
 	case kind == topLevel:
 		return errors.New(`it is outside any "router ospf" or "interface" block`)
 	}
-	return cmp.Or(r.block.refusal, err)
+	return cmp.Or(r.block.refusal, r.block.undoing(words), err)
+}
+
+// undoing explains a line such as "no redistribute static" that takes back an earlier one of the block. Such lines
+// are only typed, and FRR's rules for what each takes back vary.
+func (b block) undoing(words []string) error {
+	const searched = 1000 // keeps the work linear
+	if len(words) < 2 || !strings.EqualFold(words[0], "no") {
+		return nil
+	}
+	for _, l := range b.lines[max(len(b.lines)-searched, 0):] {
+		if n := len(words) - 1; len(l.words) >= n && slices.EqualFunc(l.words[:n], words[1:], strings.EqualFold) {
+			return fmt.Errorf("line %d stays in force: delete both, or import the output of show running-config", l.number)
+		}
+	}
+	return nil
 }
 
 func (r *router) topCommands() []command {
 	enter := func(kind blockKind) func(args) error {
 		return func(args) error { r.block = block{kind: kind}; return nil }
 	}
+	withOwnID := func(args) error {
+		r.block = block{kind: foreignBlock, commands: []command{{"ip? router-id ADDR", accept}}}
+		return nil
+	}
 	return slices.Concat([]command{
 		{"interface WORD vrf? WORD?", r.enterInterface},
 		{"router ospf|ospf6 1..65535? vrf? WORD?", r.enterProcess},
-		{"router bgp|rip|ripng|isis|eigrp|babel|openfabric|pim|pim6|zebra ...", enter(foreignBlock)},
+		{"router bgp|rip|ripng|isis|eigrp|babel|openfabric|pim|pim6|igmp|mfea|zebra ...", enter(foreignBlock)},
 		{"router WORD ...", func(args) error { return r.refuseProcess(errOpening) }},
 		{"key chain WORD", r.enterChain},
-		{"vrf|pbr-map|nexthop-group|l2vpn|pseudowire WORD ...", enter(foreignBlock)},
+		{"vrf WORD ...", withOwnID},
+		{"mpls ldp", withOwnID},
+		{"pbr-map|nexthop-group|l2vpn|pseudowire WORD ...", enter(foreignBlock)},
 		{"bfd|segment-routing|rpki", enter(foreignBlock)},
-		{"mpls ldp", enter(foreignBlock)},
 		{"line vty", enter(topLevel)},
 		{"exit|end|quit|exit-vrf", enter(topLevel)},
 		{"frr version WORD ...", r.setVersion},
@@ -158,6 +181,7 @@ func (r *router) topCommands() []command {
 		{"no? ip|ipv6 nht ...", accept},
 		{"no log|service|banner|zebra|debug ...", accept},
 		{"building|current WORD", accept},
+		{"configure|do|show|write ...", accept},
 	}, r.policyCommands())
 }
 

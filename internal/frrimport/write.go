@@ -110,8 +110,11 @@ func (r *router) chooseInstanceID(p *process) {
 	if p.version != packet.V3 {
 		return
 	}
-	chosen := false
+	common, chosen := p.instanceID, false
 	for _, e := range r.entries(p) {
+		if e.instanceLine == nil {
+			e.instanceID, e.instanceLine = common, p.instanceLine
+		}
 		switch {
 		case e.passive != nil && *e.passive || e.name == "lo":
 		case e.instanceID/64 == 1 && !r.quagga:

@@ -13,6 +13,7 @@ import (
 	"reflect"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/pelletier/go-toml/v2/unstable"
 
@@ -224,9 +225,15 @@ type field struct {
 	short, nonzero, verbatim bool
 }
 
+// knownFields caches fieldsOf by type, since a large file has thousands of tables of one.
+var knownFields sync.Map
+
 func fieldsOf(t reflect.Type) []field {
 	if t.Kind() != reflect.Struct {
 		return nil
+	}
+	if known, ok := knownFields.Load(t); ok {
+		return known.([]field)
 	}
 	var fields []field
 	for _, f := range reflect.VisibleFields(t) {
@@ -236,5 +243,6 @@ func fieldsOf(t reflect.Type) []field {
 			fields = append(fields, field{tag[0], f.Index, f.Type, has("short"), has("nonzero"), has("verbatim")})
 		}
 	}
+	knownFields.Store(t, fields)
 	return fields
 }
