@@ -11,6 +11,7 @@ import (
 	"sync"
 	"testing"
 
+	"github.com/gospf/gospf/internal/manualtest"
 	"github.com/gospf/gospf/internal/netns"
 	"github.com/gospf/gospf/internal/netns/netnstest"
 	"github.com/gospf/gospf/internal/peer/frr"
@@ -26,9 +27,7 @@ var (
 
 func TestExamples(t *testing.T) {
 	dir := t.TempDir()
-	if out, err := exec.Command("go", "build", "-buildvcs=false", "-ldflags=-s -w", "-o", dir, "./...").CombinedOutput(); err != nil {
-		t.Fatalf("%v\n%s", err, out)
-	}
+	build(t, dir, "./...")
 	// The networks mostly wait for timers, so all run at once, however few cores there are.
 	var all sync.WaitGroup
 	for name, run := range map[string]func(*testing.T, string){
@@ -36,11 +35,18 @@ func TestExamples(t *testing.T) {
 		"anycast":   anycast,
 		"gobgp":     withGoBGP,
 		"transport": prints("192.0.2.0/24 via 10.0.0.2 on udp0\n"),
-		"overlay":   prints("all charged: [10.0.0.2 10.0.0.3]\n10.0.0.2 is low: [10.0.0.3]\n"),
+		"overlay":   prints(manualtest.Matches(t, overlayGuide, `(?s)\$ go run ./examples/overlay\n(.*?)`+"```")[0][0]),
+		"guide":     embeddingGuideProgram,
 	} {
 		all.Go(func() { t.Run(name, func(t *testing.T) { run(t, filepath.Join(dir, name)) }) })
 	}
 	all.Wait()
+}
+
+func build(t *testing.T, output, source string) {
+	if out, err := exec.Command("go", "build", "-buildvcs=false", "-ldflags=-s -w", "-o", output, source).CombinedOutput(); err != nil {
+		t.Fatalf("%v\n%s", err, out)
+	}
 }
 
 func prints(want string) func(*testing.T, string) {
@@ -55,10 +61,15 @@ func prints(want string) func(*testing.T, string) {
 
 var remote = prefix("10.9.0.0/16")
 
-// lan returns a host whose eth0 leads to an OSPF router that announces remote.
-func lan(t *testing.T) (host, neighbor *netns.Namespace) {
+func wire(t *testing.T) (host, neighbor *netns.Namespace) {
 	host, neighbor = netnstest.New(t, "host"), netnstest.New(t, "neighbor")
 	must(t, netns.Wire(host, "eth0", neighbor, "eth0"), host.AddAddress("eth0", prefix("10.0.0.1/24")), neighbor.AddAddress("eth0", prefix("10.0.0.2/24")))
+	return host, neighbor
+}
+
+// lan returns a host whose eth0 leads to an OSPF router that announces remote.
+func lan(t *testing.T) (host, neighbor *netns.Namespace) {
+	host, neighbor = wire(t)
 	_, err := gospfd.StartTOML(neighbor, `[[instance]]
 version = 2
 announce = ["10.9.0.0/16"]
@@ -89,16 +100,22 @@ func awaitRoute(t *testing.T, host *netns.Namespace, to netip.Prefix, want bool)
 	})
 }
 
+func awaitOutput(t *testing.T, p *netns.Process, text string) {
+	t.Helper()
+	must(t, p.Await(netnstest.Patience, func() error {
+		if !strings.Contains(p.Log(), text) {
+			return fmt.Errorf("%q was not printed", text)
+		}
+		return nil
+	}))
+}
+
 func minimal(t *testing.T, program string) {
 	host, _ := lan(t)
 	p := start(t, host, program, "eth0")
 	awaitRoute(t, host, remote, true)
-	must(t, p.Await(netnstest.Patience, func() error {
-		if !strings.Contains(p.Log(), "10.9.0.0/16 intra-area [eth0]") {
-			return fmt.Errorf("%s was not printed", remote)
-		}
-		return nil
-	}), p.Stop())
+	awaitOutput(t, p, "10.9.0.0/16 intra-area [eth0]")
+	must(t, p.Stop())
 	awaitRoute(t, host, remote, false)
 }
 

@@ -2,6 +2,8 @@ package main
 
 import (
 	"fmt"
+	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -46,12 +48,16 @@ func logLevelCommand() *cobra.Command {
 		Use:       "log-level [debug | info | warn | error]",
 		Short:     "Show or change the daemon's log level",
 		ValidArgs: []string{"debug", "info", "warn", "error"},
-		Args:      cobra.MatchAll(cobra.MaximumNArgs(1), cobra.OnlyValidArgs),
+		Args:      cobra.MaximumNArgs(1),
 	}
 	client := daemonClient(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if len(args) > 0 {
-			return client().SetLogLevel(cmd.Context(), args[0])
+			level := strings.ToLower(args[0])
+			if !slices.Contains(cmd.ValidArgs, level) {
+				return cli.Usagef("%q is not one of %s", args[0], strings.Join(cmd.ValidArgs, ", "))
+			}
+			return client().SetLogLevel(cmd.Context(), level)
 		}
 		level, err := client().LogLevel(cmd.Context())
 		if err == nil {

@@ -7,7 +7,6 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/gospf/gospf/config"
 	"github.com/gospf/gospf/internal/daemon"
 )
 
@@ -54,14 +53,6 @@ func TestManualsUseRealCommandsAndFlags(t *testing.T) {
 			if name, isFlag := strings.CutPrefix(name, "--"); isFlag && name != "help" && cmd.Flag(name) == nil {
 				t.Errorf("%s: %s has no --%s", page, cmd.CommandPath(), name)
 			}
-		}
-	})
-}
-
-func TestTheFirstMeshConfigurationIsValid(t *testing.T) {
-	eachMatch(t, "first-mesh.md", "(?s)```toml\n(.*?)```", func(page, text string) {
-		if _, err := config.Parse(page, []byte(text)); err != nil {
-			t.Error(err)
 		}
 	})
 }

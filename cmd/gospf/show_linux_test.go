@@ -52,6 +52,7 @@ func TestShow(t *testing.T) {
 		{"show neighbors --json --area 1", `"neighbors": \[\]`},
 		{"show neighbors --state ful", `error: "ful" is not one of down, `},
 		{"show neighbors --instance x", `error: .* use ospfv2`},
+		{"show neighbors --interface eht0", `error: OSPF does not run on "eht0"`},
 		{"show interfaces --interface eth0", `^[^\n]*\nospfv2 +eth0 +0.0.0.0 +10.1.0.1 +manet [^\n]*\n$`},
 		{"show routes 10.0.0.2", `^[^\n]*\nospfv2 +10.0.0.2/32 +intra-area +0.0.0.0 +10 +10.1.0.2 +eth0 +no\n$`},
 		{"show database --router 10.0.0.2 --type router", `^[^\n]*\nospfv2 +0.0.0.0 +router +10.0.0.2 +10.0.0.2 +0x8[^\n]*\n$`},
@@ -64,7 +65,8 @@ func TestShow(t *testing.T) {
 		{"measure --neighbor 10.0.0.2 --cost 33", `^$`},
 		{"show routes 10.0.0.2/32 --json", `"metric": 33`},
 		{"measure --signal -70", `error: .*neighbor's router ID`},
-		{"log-level warn", `^$`},
+		{"log-level loud", `error: "loud" is not one of debug, `},
+		{"log-level WARN", `^$`},
 		{"log-level", `^warn\n$`},
 		{"reload", `^error: bad file$`},
 	} {

@@ -73,7 +73,7 @@ type step struct {
 	Mend string `toml:"mend"`
 }
 
-// point is [x, y] in metres.
+// point is [x, y] in meters.
 type point []float64
 
 func (p point) position() netns.Position { return netns.Position{X: p[0], Y: p[1]} }
@@ -89,6 +89,10 @@ func load(o Options) (*file, error) {
 		}
 		name = o.File
 	}
+	return parse(name, text, o)
+}
+
+func parse(name string, text []byte, o Options) (*file, error) {
 	f := &file{Version: fileVersion, Radio: radio{Range: 250}}
 	places, err := tomlfile.Decode(name, text, f)
 	if err != nil {

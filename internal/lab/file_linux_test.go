@@ -7,6 +7,9 @@ import (
 	"regexp"
 	"strings"
 	"testing"
+
+	"github.com/gospf/gospf/internal/manualtest"
+	"github.com/gospf/gospf/internal/peer"
 )
 
 func loadText(t *testing.T, text string) (*file, error) {
@@ -53,14 +56,7 @@ func TestErrorsNameLineKeyAndFix(t *testing.T) {
 }
 
 func TestFilesReadAlikeHoweverSaved(t *testing.T) {
-	page, err := os.ReadFile("../../docs/lab.md")
-	if err != nil {
-		t.Fatal(err)
-	}
-	texts := []string{Example}
-	for _, m := range regexp.MustCompile("(?s)```toml\n(.*?)```").FindAllStringSubmatch(string(page), -1) {
-		texts = append(texts, m[1])
-	}
+	texts := append(manualtest.Blocks(t, "lab.md", "toml", 1), Example)
 	keywords := regexp.MustCompile(`(?m)^[a-z\[\]-]+|"(frr|bird|gospf|v2|v3|mpr-ospf|stub|or-sp)"`)
 	for _, text := range texts {
 		want, err := loadText(t, text)
@@ -75,4 +71,28 @@ func TestFilesReadAlikeHoweverSaved(t *testing.T) {
 			}
 		}
 	}
+}
+
+// FuzzParse checks that a file which is accepted has what building the lab relies on.
+func FuzzParse(f *testing.F) {
+	f.Add(manualtest.Blocks(f, "lab.md", "toml", 1)[0])
+	f.Add("router = [{name = 'a'}, {name = 'b'}]\nlink = {routers = ['a', 'b']}\nstep = [{cut = 'eth1'}, {mend = 'eth1'}, {kill = 'a'}]")
+	f.Fuzz(func(t *testing.T, text string) {
+		lab, err := parse("lab.toml", []byte(text), Options{})
+		if err != nil {
+			return
+		}
+		for _, r := range lab.Routers {
+			if r.Area == nil || r.Position != nil && len(r.Position) != 2 {
+				t.Errorf("accepted %+v", r)
+			}
+		}
+		for _, a := range lab.Areas {
+			for _, r := range a.settings(peer.V2).Ranges {
+				if !r.Prefix.IsValid() {
+					t.Errorf("accepted %+v", a)
+				}
+			}
+		}
+	})
 }

@@ -70,6 +70,11 @@ func (l list[T]) items(ctx context.Context, c *control.Client, o Options) ([]T, 
 			return nil, err
 		}
 	}
+	if o.Interface != "" && l.name != "problems" { // a problem may be that the interface is missing
+		if err := checkInterface(ctx, c, o.Interface); err != nil {
+			return nil, err
+		}
+	}
 	items, err := l.fetch(c, ctx)
 	return slices.DeleteFunc(items, func(item T) bool { return !o.keeps(l.facts(item)) }), err
 }
@@ -101,6 +106,15 @@ func instances(ctx context.Context, c *control.Client, o Options) (router.Status
 		err = fmt.Errorf("the daemon has no instance %q: use %s", o.Instance, strings.Join(names, " or "))
 	}
 	return s, err
+}
+
+// checkInterface keeps a mistyped name from looking like an empty list.
+func checkInterface(ctx context.Context, c *control.Client, name string) error {
+	all, err := c.Interfaces(ctx)
+	if err == nil && !slices.ContainsFunc(all, func(i router.Interface) bool { return i.Name == name }) {
+		err = fmt.Errorf("OSPF does not run on %q: 'gospf show interfaces' lists where it does, and 'gospf doctor' says why not", name)
+	}
+	return err
 }
 
 func writeJSON(w io.Writer, v any) error {

@@ -92,7 +92,7 @@ func (l *Link) SetCarrier(on bool) error {
 	return errors.Join(errs...)
 }
 
-// AddRadio makes the network's radio channel, on which stations hear each other up to reach metres apart.
+// AddRadio makes the network's radio channel, on which stations hear each other up to reach meters apart.
 func (n *Network) AddRadio(reach float64) (err error) {
 	n.Radio, err = netns.NewRadio(reach)
 	return err

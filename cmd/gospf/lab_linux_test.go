@@ -1,15 +1,13 @@
-package lab_test
+package main
 
 import (
 	"errors"
-	"flag"
 	"fmt"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"regexp"
 	"strings"
-	"sync"
 	"syscall"
 	"testing"
 
@@ -19,26 +17,7 @@ import (
 
 const nobody = 65534
 
-var (
-	must    = netnstest.Must
-	tempDir string // open to all, since a test runs gospf as another user
-)
-
-func TestMain(m *testing.M) {
-	var err error
-	if tempDir, err = os.MkdirTemp("", "gospf-lab"); err == nil {
-		err = errors.Join(os.Chmod(tempDir, 0o777), flag.Set("test.parallel", "8"))
-	}
-	if err != nil {
-		panic(err)
-	}
-	defer os.RemoveAll(tempDir)
-	m.Run()
-}
-
-var build = sync.OnceValues(func() ([]byte, error) {
-	return exec.Command("go", "build", "-buildvcs=false", "-ldflags=-s", "-o", tempDir, "../../cmd/gospf").CombinedOutput()
-})
+var must = netnstest.Must
 
 // session is a run of the real command, with its output in a file.
 type session struct {
@@ -48,20 +27,23 @@ type session struct {
 }
 
 func gospf(t *testing.T, args ...string) *session {
-	if out, err := build(); err != nil {
-		t.Fatalf("%v: %s", err, out)
-	}
 	out, err := os.CreateTemp(t.TempDir(), "")
 	must(t, err)
-	s := &session{exec.CommandContext(t.Context(), filepath.Join(tempDir, "gospf"), args...), t, out}
-	s.Dir, s.Stdout, s.Stderr = tempDir, out, out
+	s := &session{exec.CommandContext(t.Context(), "/proc/self/exe", args...), t, out}
+	s.Args[0], s.Dir, s.Stdout, s.Stderr = "gospf", "/", out, out
 	t.Cleanup(func() { out.Close() })
 	return s
 }
 
+// hasOtherUsers is false in the user namespace that the tests enter without root.
+func hasOtherUsers() bool {
+	ranges, _ := os.ReadFile("/proc/self/uid_map")
+	return os.Geteuid() == 0 && !strings.HasSuffix(string(ranges), " 1\n")
+}
+
 // unprivileged makes the command run as a user other than root.
 func (s *session) unprivileged() *session {
-	if os.Geteuid() == 0 {
+	if hasOtherUsers() {
 		s.SysProcAttr = &syscall.SysProcAttr{Credential: &syscall.Credential{Uid: nobody, Gid: nobody}}
 	}
 	return s
@@ -106,10 +88,14 @@ func (s *session) startAndAwait(text string) {
 	})
 }
 
+// writeLab saves a file that any user may read.
 func writeLab(t *testing.T, text string) string {
-	path := filepath.Join(tempDir, strings.ReplaceAll(t.Name(), "/", "-")+".toml")
-	must(t, os.WriteFile(path, []byte(text), 0o644))
-	return path
+	f, err := os.CreateTemp("", "lab-*.toml")
+	must(t, err)
+	t.Cleanup(func() { os.Remove(f.Name()) })
+	_, err = f.WriteString(text)
+	must(t, err, f.Chmod(0o644), f.Close())
+	return f.Name()
 }
 
 func TestBuiltInLabWithoutFRR(t *testing.T) {
@@ -140,7 +126,7 @@ func TestKeptLabInAUserNamespace(t *testing.T) {
 	inside("f", "sh", "-c", "cat /proc/net/dev; exit 7").ends(7, "eth1")
 	inside("nobody", "true").ends(1, "use one of f, g, b")
 	gospf(t, "lab", name, "--keep").unprivileged().ends(1, "running already")
-	if os.Geteuid() == 0 {
+	if hasOtherUsers() {
 		gospf(t, "lab", "exec", name, "g", "true").ends(1, "another user")
 	}
 
@@ -151,7 +137,7 @@ func TestKeptLabInAUserNamespace(t *testing.T) {
 	inside("g", "true").ends(1, "no such lab")
 }
 
-func TestNothingIsLeftAfterCtrlCOrKill(t *testing.T) {
+func TestLabLeavesNothingAfterCtrlCOrKill(t *testing.T) {
 	t.Parallel()
 	for sig, status := range map[syscall.Signal]int{syscall.SIGINT: 1, syscall.SIGKILL: -1} {
 		lab := gospf(t, "lab")
@@ -194,13 +180,13 @@ func awaitGone(t *testing.T, pids []int, atLeast int) {
 	})
 }
 
-func TestPairsThatFailGiveStatus1(t *testing.T) {
+func TestLabFailsIfAPairDoes(t *testing.T) {
 	t.Parallel()
 	apart := writeLab(t, `router = [{name = "a", position = [0, 0]}, {name = "b", position = [251, 0]}]`)
 	gospf(t, "lab", "--timeout", "1s", apart).ends(1, "a +- +FAIL", "4 of 4 pings still fail")
 }
 
-func TestWrongUseGivesStatus2(t *testing.T) {
+func TestLabRefusesWrongUse(t *testing.T) {
 	t.Parallel()
 	gospf(t, "lab", "--profile", "slot").ends(2, "slot-u")
 	gospf(t, "lab", "--loss", "10").ends(2, "from 0 to 1")
