@@ -315,3 +315,16 @@ func TestAMasterWhoseSlaveFallsSilentStartsAgain(t *testing.T) {
 		t.Error("the master still repeats its DD")
 	}
 }
+
+func TestRFC5340_2_5_OnlyALinkLocalSourceIsANeighbors(t *testing.T) {
+	s := newScene(t, testnet.V3, 2)
+	l := s.Connect(wire, s.r...)
+	s.Run(settle)
+	hello := packet.Packet{Version: packet.V3, Type: packet.TypeHello, RouterID: s.r[1].ID}
+	hello.Hello = packet.Hello{Interval: 1, Dead: 4, Options: packet.OptE}
+	d := ospf.Datagram{Interface: l.Ports[0].Index, Src: netip.MustParseAddr("2001:db8::1"), Dst: l.Ports[0].Addr()}
+	d.Payload = hello.Seal(nil, d.Src, d.Dst, nil, 0)
+	s.r[0].Receive(s.Now, d)
+	s.wantState(s.r[0], s.r[1], overlay.Full)
+	s.wantProblem(s.r[0], ospf.CauseSubnet, "link-local")
+}

@@ -132,3 +132,22 @@ func TestARestartAboveTheLastSequenceNumberIsNoReplay(t *testing.T) {
 		}
 	})
 }
+
+func TestRFC7166_5_WithoutKeysTheTrailerOfARouterInTransitionIsIgnored(t *testing.T) {
+	s, k := newScene(t, testnet.V3, 2), key(1, "secret")
+	l := s.Connect(wire, s.r...)
+	s.Tap = func(from *testnet.Router, d ospf.Datagram, p *packet.Packet) bool {
+		if from != s.r[1] {
+			return true
+		}
+		signed := p.Seal(nil, d.Src, d.Dst, &k.AuthKey, 1)
+		p.Hello.Options |= packet.OptAT
+		p.DD.Options |= packet.OptAT
+		d.Payload = append(p.Seal(nil, d.Src, d.Dst, nil, 0), signed[len(d.Payload):]...)
+		d.Interface = l.Ports[0].Index
+		s.r[0].Receive(s.Now, d)
+		return false
+	}
+	s.Run(time.Second) // each run has router 1 take up what it was handed
+	s.Settle(settle, s.Converged)
+}

@@ -28,7 +28,8 @@ type Config struct {
 
 	// StubRouter advertises links to other routers at the maximum metric (RFC 6987).
 	StubRouter bool
-	// NoTransit also clears the R bit on OSPFv3, and sets the H bit on OSPFv2 (RFC 8770).
+	// NoTransit also clears the R bit on OSPFv3, and sets the H bit on OSPFv2 (RFC 8770). As a border
+	// router it then tells each area only of its own prefixes.
 	NoTransit bool
 	// RFC1583 turns off the preferences among external paths of RFC 2328 §16.4.1.
 	RFC1583 bool
@@ -54,7 +55,8 @@ type Config struct {
 	AuthSequence uint32
 }
 
-// Backoff holds the parameters of RFC 8405. The defaults are 10 ms, 50 ms, 200 ms, 500 ms and 2 s.
+// Backoff holds the parameters of RFC 8405. The defaults are 10 ms, 50 ms, 200 ms, 500 ms and 2 s
+// (or twice TimeToLearn, if that is more). HoldDown must be longer than TimeToLearn.
 type Backoff struct {
 	Initial, Short, Long, TimeToLearn, HoldDown time.Duration
 }

@@ -129,7 +129,7 @@ func (e *Engine) plan() []ifacePlan {
 	for _, a := range e.cfg.Areas {
 		for _, v := range a.VirtualLinks {
 			c := Interface{Name: "vlink-" + v.Peer.String(), Network: PointToPoint, Unicast: true,
-				MTU: virtualMTU, Timers: v.Timers, Keys: v.Keys}
+				MTU: e.virtualMTU(), Timers: v.Timers, Keys: v.Keys}
 			plans = append(plans, ifacePlan{Interface: c.withDefaults(), peer: v.Peer, transit: a.ID})
 		}
 	}

@@ -39,7 +39,7 @@ func (c Config) withDefaults() Config {
 		Short:       cmp.Or(c.SPF.Short, 50*time.Millisecond),
 		Long:        cmp.Or(c.SPF.Long, 200*time.Millisecond),
 		TimeToLearn: cmp.Or(c.SPF.TimeToLearn, 500*time.Millisecond),
-		HoldDown:    cmp.Or(c.SPF.HoldDown, 2*time.Second),
+		HoldDown:    cmp.Or(c.SPF.HoldDown, max(2*time.Second, 2*c.SPF.TimeToLearn)),
 	}
 	return c
 }

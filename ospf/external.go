@@ -79,15 +79,15 @@ func (e *Engine) asbr() bool {
 type externalBasis struct {
 	area *area
 	// An area's own settings,
-	attached, abr, noSummary bool
-	defaultCost              uint32
+	attached, givesDefault, noSummary bool
+	defaultCost                       uint32
 	// or an address that may give a forwarding address.
 	address Address
 }
 
 func (e *Engine) externalBasis() (basis []externalBasis) {
 	for _, a := range e.areas {
-		basis = append(basis, externalBasis{a, a.attached(), e.abr, a.cfg.NoSummary, a.cfg.DefaultCost, Address{}})
+		basis = append(basis, externalBasis{a, a.attached(), e.givesDefault(), a.cfg.NoSummary, a.cfg.DefaultCost, Address{}})
 		if a.cfg.Type == NSSA {
 			basis = append(basis, externalBasis{area: a, address: Address{Peer: a.ownAddress()}})
 		}

@@ -111,7 +111,7 @@ func (i *iface) mask() packet.ID {
 	return packet.MaskOf(i.cfg.source.Prefix.Bits())
 }
 
-func (i *iface) unnumbered() bool { return i.pair && i.cfg.source.Prefix.IsSingleIP() }
+func (i *iface) unnumbered() bool { return i.pair && i.cfg.source.lone() }
 
 // spreadHello multicasts a Hello, or sends a copy to each address that is due one.
 func (i *iface) spreadHello(p *packet.Packet) {

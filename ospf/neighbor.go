@@ -102,7 +102,9 @@ func (n *neighbor) kill() {
 
 // inactive is the event InactivityTimer. A restarting neighbor has until its grace period ends.
 func (n *neighbor) inactive() {
-	if !n.restarting() {
+	if n.restarting() {
+		n.replay.short = 0 // as if it were Down (§D.3), since it may have lost its number (RFC 3623 §2.1)
+	} else {
 		n.kill()
 	}
 }

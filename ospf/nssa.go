@@ -35,15 +35,18 @@ func (e *Engine) nssaBorder() bool {
 // originateNSSA is §2.3 and §2.4 for one prefix.
 func (a *area) originateNSSA(p netip.Prefix, route External, wanted bool) {
 	e := a.e
-	if !wanted && p.Bits() == 0 && e.abr && !a.cfg.NoSummary { // §2.7
+	if !wanted && p.Bits() == 0 && e.givesDefault() && !a.cfg.NoSummary { // §2.7
 		route, wanted = External{Prefix: p, Metric: a.cfg.DefaultCost}, true
 	}
 	lsa := e.externalLSA(route, func(b *area) bool { return b == a })
 	// The P bit stays clear if we also originate a type-5 LSA.
 	propagate := !slices.ContainsFunc(e.areas, func(b *area) bool { return b.normal() && b.attached() })
-	if propagate && !lsa.Forward.IsValid() {
+	if wanted && propagate && !lsa.Forward.IsValid() {
 		lsa.Forward = a.ownAddress()
-		wanted = wanted && lsa.Forward.IsValid()
+		if wanted = lsa.Forward.IsValid(); !wanted && a.attached() {
+			e.problem(CauseNoAddress, nil, 0, netip.Addr{}, "external routes are not announced in area %s, where they need "+
+				"a forwarding address: give an interface in that area a routable address", a.id)
+		}
 	}
 	if !wanted || e.outbid(&lsa, a, propagate) {
 		a.nssa.lsas.remove(p)
@@ -144,7 +147,7 @@ func (e *Engine) translate() {
 			continue
 		}
 		lsa := packet.ExternalLSA{IPv4: e.ipv4, Prefix: d.prefix, Metric: o.metric, Type2: o.type2, Forward: *o.forward, Tag: o.tag}
-		switch r := bestRange(o.area.cfg.NSSARanges, d.prefix); {
+		switch r := e.bestRange(o.area.cfg.NSSARanges, d.prefix); {
 		case r == nil: // step 2; a deposed translator keeps what it has (§3.3)
 			if o.area.nssa.translates || x.translated[d.prefix] == lsa {
 				wanted[d.prefix] = lsa

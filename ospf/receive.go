@@ -65,12 +65,11 @@ func (e *Engine) addressedToUs(d Datagram) bool {
 	return e.v2() || len(b) <= instanceIDOffset || b[instanceIDOffset] == e.cfg.InstanceID
 }
 
-// arrivalIface picks among the OSPF interfaces on a link by the source's subnet.
+// arrivalIface picks among the OSPF interfaces on a link by the source's subnet, or for a virtual link by the destination.
 func (e *Engine) arrivalIface(d Datagram) *iface {
 	var found *iface
-	candidates := e.ifaces[d.Interface]
-	for _, i := range candidates {
-		if i.speaks() && (found == nil || i.onSubnet(d.Src)) {
+	for _, i := range e.ifaces[d.Interface] {
+		if i.speaks() && (found == nil || i.onSubnet(d.Src) || d.Dst == i.addr()) {
 			found = i
 		}
 	}
@@ -95,6 +94,8 @@ func (i *iface) associate(p *packet.Packet, d Datagram) *iface {
 			return nil
 		}
 		i.reject(CauseArea, p.RouterID, d.Src, "it is in area %s, we are in %s: set the same area on both ends", p.Area, i.area.id)
+	case !e.v2() && !d.Src.IsLinkLocalUnicast(): // RFC 5340 §2.5; any other source may be far from the link
+		i.reject(CauseSubnet, p.RouterID, d.Src, "its address is not link-local, as OSPFv3 demands except on a virtual link")
 	case !i.mayReach(d.Src):
 		i.reject(CauseSubnet, p.RouterID, d.Src, "its address is outside our subnet %s: put both ends in one subnet", i.cfg.source.subnet())
 	case i.listensOn(d.Dst):

@@ -6,8 +6,19 @@ import (
 
 	"github.com/gospf/gospf/ospf"
 	"github.com/gospf/gospf/ospf/internal/testnet"
+	"github.com/gospf/gospf/ospf/overlay"
 	"github.com/gospf/gospf/ospf/packet"
 )
+
+// grace returns a grace-LSA for 120 s.
+func (s scene) grace(from *testnet.Port) packet.LSA {
+	key := packet.Key{Type: packet.V3Grace, ID: packet.ID(from.Index), Adv: from.Router.ID}
+	grace := packet.GraceLSA{Period: 120}
+	if s.Version == packet.V2 {
+		key.Type, key.ID, grace.Addr = packet.V2OpaqueLink, 3<<24, from.Addr()
+	}
+	return packet.NewLSA(s.Version, packet.LSAHeader{Key: key, Seq: packet.InitialSeq}, grace.Append(nil, s.Version))
+}
 
 // restartScene has router 1 announce a grace period of 120 s to its helper 2 and vanish. It is their link's DR, a
 // border router and a boundary router. Router 3 lies beyond the helper. The function reports whether 3's routes hold.
@@ -20,13 +31,8 @@ func restartScene(s scene, help bool) (routesHold func() bool) {
 	s.announce(s.r[0], "172.16.0.0/24", ospf.External{})
 	s.Run(1750 * time.Second) // so that refreshes fall in the grace period
 
-	key := packet.Key{Type: packet.V3Grace, ID: 2, Adv: s.r[0].ID}
-	grace := packet.GraceLSA{Period: 120}
-	if s.Version == packet.V2 {
-		key.Type, key.ID, grace.Addr = packet.V2OpaqueLink, 3<<24, l.Ports[0].Addr()
-	}
 	s.r[0].Crash()
-	s.inject(l.Ports[0], l.Ports[1], packet.NewLSA(s.Version, packet.LSAHeader{Key: key, Seq: packet.InitialSeq}, grace.Append(nil, s.Version)))
+	s.inject(l.Ports[0], l.Ports[1], s.grace(l.Ports[0]))
 	return func() bool {
 		for _, r := range s.r[1:] {
 			for _, prefix := range []string{"10.255.0.1/32", "192.0.2.0/24", "172.16.0.0/24"} {
@@ -71,4 +77,19 @@ func TestRFC3623_3_1_PolicyMayRefuseToHelp(t *testing.T) {
 	if s.Run(5 * time.Second); routesHold() {
 		t.Error("the routes still hold")
 	}
+}
+
+func TestRFC3623_2_1_ARouterThatLostItsSequenceNumberIsHeardAfterTheDeadInterval(t *testing.T) {
+	s, k := newScene(t, testnet.V2, 2), key(1, "secret")
+	l := s.Connect(keyed(k), s.r...)
+	s.Run(settle)
+	p := packet.Packet{Version: packet.V2, Type: packet.TypeUpdate, RouterID: s.r[0].ID, LSAs: []packet.LSA{s.grace(l.Ports[0])}}
+	d := ospf.Datagram{Interface: l.Ports[1].Index, Src: l.Ports[0].Source(), Dst: l.Ports[1].Source()}
+	d.Payload = p.Seal(nil, d.Src, d.Dst, &k.AuthKey, 1000)
+	s.r[1].Receive(s.Now, d)
+	s.r[0].Restart()
+	s.Run(2 * time.Second)
+	s.wantProblem(s.r[1], ospf.CauseReplay)
+	s.Run(10 * time.Second)
+	s.wantState(s.r[0], s.r[1], overlay.Full)
 }

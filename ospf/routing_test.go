@@ -436,3 +436,38 @@ func TestABorderRouterPassesOnALargeTable(t *testing.T) {
 		t.Errorf("%d translations", len(s.lsas(s.r[0], packet.KindExternal)))
 	}
 }
+
+func TestRFC5340_2_7_ABorderRouterWithoutTransitAnnouncesOnlyItsOwnPrefixes(t *testing.T) {
+	for _, kind := range []ospf.AreaType{ospf.NormalArea, ospf.StubArea, ospf.NSSA} {
+		eachScene(t, 3, func(s scene) {
+			s.twoAreas()
+			s.setArea(ospf.Area{ID: 1, Type: kind}, s.r[1:]...)
+			s.announce(s.r[0], "172.16.0.0/24", ospf.External{})
+			s.announce(s.r[2], "172.17.0.0/24", ospf.External{})
+			s.Run(settle)
+			s.r[1].Config.NoTransit = true
+			s.Run(settle)
+			s.wantRoute(s.r[2], s.r[1].Prefix(), "inter-area 10 via 2")
+			for _, beyond := range []netip.Prefix{s.r[0].Prefix(), s.Prefix("172.16.0.0/24"), s.defaultRoute()} {
+				s.wantRoute(s.r[2], beyond, "none")
+			}
+			s.wantRoute(s.r[0], s.r[2].Prefix(), "none")
+			s.wantRoute(s.r[0], s.Prefix("172.17.0.0/24"), "none")
+		})
+	}
+}
+
+func TestRFC3101_2_3_WithoutAForwardingAddressARouteIsHeldBackAndReported(t *testing.T) {
+	s := newScene(t, testnet.V3, 2)
+	s.setArea(ospf.Area{ID: 1, Type: ospf.NSSA}, s.r...)
+	for _, p := range s.Connect(inArea(wire, 1), s.r...).Ports {
+		p.Addrs, p.Router.Loopback.Area, p.Router.Loopback.Down = p.Addrs[1:], 1, true
+	}
+	s.announce(s.r[0], "172.16.0.0/24", ospf.External{})
+	s.Run(settle)
+	s.wantLSAs(s.r[1], packet.KindNSSA)
+	s.wantProblem(s.r[0], ospf.CauseNoAddress, "0.0.0.1", "forwarding address")
+	s.r[0].Loopback.Down = false
+	s.Run(settle)
+	s.wantRoute(s.r[1], s.Prefix("172.16.0.0/24"), "external-2 10/0 via 1")
+}

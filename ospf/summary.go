@@ -17,13 +17,17 @@ type summaries struct {
 	active map[netip.Prefix]uint32
 }
 
-// bestRange returns the most specific range that holds a prefix, or nil.
-func bestRange(ranges []Range, p netip.Prefix) *Range {
+// bestRange returns the most specific range that holds a prefix, or nil. Without transit a range can only
+// hide, since it would draw traffic for others.
+func (e *Engine) bestRange(ranges []Range, p netip.Prefix) *Range {
 	var best *Range
 	for n := range ranges {
 		if r := &ranges[n]; covers(r.Prefix, p) && (best == nil || r.Prefix.Bits() > best.Prefix.Bits()) {
 			best = r
 		}
+	}
+	if best != nil && e.cfg.NoTransit && !best.Hide {
+		return nil
 	}
 	return best
 }
@@ -38,7 +42,7 @@ func (e *Engine) updateRanges() (touched []*dest) {
 				if d.kind != IntraArea || d.area != a.id {
 					continue
 				}
-				if r := bestRange(a.cfg.Ranges, d.prefix); r != nil {
+				if r := e.bestRange(a.cfg.Ranges, d.prefix); r != nil {
 					active[r.Prefix] = cmp.Or(r.Cost, max(active[r.Prefix], d.cost))
 				}
 			}
@@ -84,7 +88,7 @@ func (e *Engine) originateSummaries() {
 
 // summarizes applies the tests of §12.4.3 that routers and networks share, with RFC 3509 §2.2.
 func (a *area) summarizes(p *path) bool {
-	if p.area == a.id || p.cost >= packet.LSInfinity {
+	if p.area == a.id || p.cost >= packet.LSInfinity || a.e.cfg.NoTransit && !p.connected { // RFC 5340 §2.7
 		return false
 	}
 	if p.kind != IntraArea && (p.kind != InterArea || a.id == packet.Backbone || !a.e.table.backboneOnly) {
@@ -115,7 +119,7 @@ func (a *area) wantedSummaries() map[netip.Prefix]uint32 {
 			prefix, cost := d.prefix, d.cost
 			// The backbone's ranges do not apply in a transit area.
 			if from := e.area(d.area); d.kind == IntraArea && (d.area != packet.Backbone || !a.topology.transit) {
-				if r := bestRange(from.cfg.Ranges, d.prefix); r != nil && r.Hide {
+				if r := e.bestRange(from.cfg.Ranges, d.prefix); r != nil && r.Hide {
 					continue
 				} else if r != nil {
 					prefix, cost = r.Prefix, min(from.summaries.active[r.Prefix], packet.LSInfinity-1)
@@ -126,11 +130,14 @@ func (a *area) wantedSummaries() map[netip.Prefix]uint32 {
 			}
 		}
 	}
-	if a.cfg.Type == StubArea || a.cfg.Type == NSSA && a.cfg.NoSummary { // §12.4.3.1, RFC 3101 §2.7
+	if e.givesDefault() && (a.cfg.Type == StubArea || a.cfg.Type == NSSA && a.cfg.NoSummary) { // §12.4.3.1, RFC 3101 §2.7
 		wanted[e.defaultRoute()] = a.cfg.DefaultCost
 	}
 	return wanted
 }
+
+// givesDefault reports whether stub areas and NSSAs get a default route from us.
+func (e *Engine) givesDefault() bool { return e.abr && !e.cfg.NoTransit }
 
 // originateASBRSummaries names each LSA after its router, which OSPFv3 allows and OSPFv2 demands.
 func (a *area) originateASBRSummaries() {

@@ -20,17 +20,22 @@ const (
 // Validate returns the first fault in the configuration.
 func (c Config) Validate() error {
 	c = c.withDefaults()
+	forIPv4 := c.InstanceID >= firstIPv4Instance && c.InstanceID <= lastIPv4Instance
 	switch {
 	case c.RouterID == 0:
 		return errors.New("the router ID must not be 0.0.0.0")
 	case c.Version != packet.V2 && c.Version != packet.V3:
 		return fmt.Errorf("version %d: use 2 or 3", c.Version)
-	case c.Version == packet.V3 && c.IPv4 && (c.InstanceID < firstIPv4Instance || c.InstanceID > lastIPv4Instance):
-		return fmt.Errorf("instance ID %d is not one for IPv4: use 64 to 95", c.InstanceID)
+	case c.Version == packet.V3 && c.IPv4 && !forIPv4:
+		return fmt.Errorf("instance ID %d is not one for IPv4: use 64 to 127", c.InstanceID)
+	case c.Version == packet.V3 && !c.IPv4 && forIPv4:
+		return fmt.Errorf("instance ID %d is one for IPv4: use 0 to 63", c.InstanceID)
 	case min(c.MaxPaths, c.MaxLSAs, c.MaxNeighbors) < 0:
 		return errors.New("limits must not be negative")
 	case min(c.SPF.Initial, c.SPF.Short, c.SPF.Long, c.SPF.TimeToLearn, c.SPF.HoldDown) < 0:
 		return errors.New("SPF delays must not be negative")
+	case c.SPF.HoldDown <= c.SPF.TimeToLearn: // RFC 8405 §6
+		return fmt.Errorf("the SPF hold-down %s must be longer than the time-to-learn %s", c.SPF.HoldDown, c.SPF.TimeToLearn)
 	}
 	for n, a := range c.Areas {
 		if slices.ContainsFunc(c.Areas[:n], func(b Area) bool { return b.ID == a.ID }) {
@@ -79,7 +84,7 @@ func (c Config) validateArea(a Area) error {
 			return fmt.Errorf("range: %w", err)
 		}
 	}
-	for _, v := range a.VirtualLinks {
+	for n, v := range a.VirtualLinks {
 		switch {
 		case a.ID == packet.Backbone || a.Type != NormalArea:
 			return errors.New("a virtual link must cross a normal area other than the backbone")
@@ -87,6 +92,8 @@ func (c Config) validateArea(a Area) error {
 			return errors.New("OSPFv3 has no virtual links for IPv4 (RFC 5838 §2.8)")
 		case v.Peer == 0 || v.Peer == c.RouterID:
 			return errors.New("a virtual link needs the router ID of its far end")
+		case slices.ContainsFunc(a.VirtualLinks[:n], func(w VirtualLink) bool { return w.Peer == v.Peer }):
+			return fmt.Errorf("the virtual link to %s is listed twice", v.Peer)
 		}
 		if err := errors.Join(v.validate(PointToPoint), c.validateKeys(v.Keys)); err != nil {
 			return fmt.Errorf("virtual link to %s: %w", v.Peer, err)

@@ -9,12 +9,16 @@ import (
 	"github.com/gospf/gospf/ospf/packet"
 )
 
-const (
-	// virtualMTU is one that any path carries (RFC 5340 §A.1).
-	virtualMTU = 1280
-	// firstVirtualID is above any interface's index.
-	firstVirtualID = 0x8000_0000
-)
+// firstVirtualID is above any interface's index.
+const firstVirtualID = 0x8000_0000
+
+// virtualMTU is one that any path carries (§A.1, RFC 5340 §A.1).
+func (e *Engine) virtualMTU() int {
+	if e.v2() {
+		return 576
+	}
+	return 1280
+}
 
 func (a *area) freeVirtualID() uint32 {
 	id := uint32(firstVirtualID)

@@ -75,7 +75,9 @@ func (p *Packet) Verify(b []byte, src, dst netip.Addr, key *AuthKey) error {
 	if n < HeaderLen(p.Version) || n > len(b) {
 		return malformed("packet: Verify needs the bytes that Parse accepted")
 	}
-	if got, want := p.auTypes(key); got != want {
+	// A router in transition adds a checksum to its trailer, for those without a key (RFC 7166 §5).
+	inTransition := p.Version == V3 && key == nil && len(p.Trailer) > 0 && packetChecksum(V3, b[:n], src, dst) == 0
+	if got, want := p.auTypes(key); got != want && !inTransition {
 		return fmt.Errorf("%w: the packet has %s, and we expect %s", ErrAuthType, got, want)
 	}
 	lls, trailer := p.splitTail(b[n:])

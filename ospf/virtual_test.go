@@ -1,0 +1,64 @@
+package ospf_test
+
+import (
+	"fmt"
+	"net/netip"
+	"testing"
+
+	"github.com/gospf/gospf/ospf"
+	"github.com/gospf/gospf/ospf/internal/testnet"
+	"github.com/gospf/gospf/ospf/packet"
+)
+
+// virtualChain joins the routers in a row in area 1, and the two at its ends by a virtual link.
+func (s scene) virtualChain() []*testnet.Link {
+	first, last := s.r[0], s.r[len(s.r)-1]
+	s.setArea(ospf.Area{ID: 1, VirtualLinks: []ospf.VirtualLink{{Peer: last.ID, Timers: quick}}}, first)
+	s.setArea(ospf.Area{ID: 1, VirtualLinks: []ospf.VirtualLink{{Peer: first.ID, Timers: quick}}}, last)
+	return s.chain(inArea(wire, 1), s.r...)
+}
+
+func TestRFC2328_12_4_1_1_ALinkWithPeerAddressesIsNumbered(t *testing.T) {
+	s := newScene(t, testnet.V2, 3)
+	for _, l := range s.virtualChain() {
+		a, b := l.Ports[0].Addr(), l.Ports[1].Addr()
+		l.Ports[0].Addrs = []ospf.Address{{Prefix: netip.PrefixFrom(a, 32), Peer: b}}
+		l.Ports[1].Addrs = []ospf.Address{{Prefix: netip.PrefixFrom(b, 32), Peer: a}}
+	}
+	s.Run(2 * settle)
+	s.wantRoute(s.r[0], s.r[2].Prefix(), "intra-area 20 via 2") // the far end's address comes from its Link Data
+}
+
+func TestRFC2328_8_2_AVirtualLinkMayEndOnASecondSubnet(t *testing.T) {
+	s := newScene(t, testnet.V2, 3)
+	port := s.virtualChain()[1].Ports[1]
+	other := s.r[2].AddPassive("192.0.2.1/24")
+	other.Interface, other.Area, other.Addrs = port.Interface, 2, other.Addrs
+	s.r[2].Ports[1], s.r[2].Ports[2], other.Link = other, port, port.Link
+	s.Run(2 * settle)
+	s.wantRoute(s.r[0], s.r[2].Prefix(), "intra-area 20 via 2")
+}
+
+func TestRFC2328_A_1_PacketsOfAVirtualLinkFitAnyPath(t *testing.T) {
+	for f, want := range map[testnet.Family]int{testnet.V2: 576 - 20, testnet.V3: 1280 - 40} {
+		s := newScene(t, f, 2)
+		s.virtualChain()
+		for k := range 100 {
+			s.r[0].Config.Stubs = append(s.r[0].Config.Stubs, ospf.Stub{Area: 2, Prefix: s.Prefix(fmt.Sprintf("172.16.%d.0/24", k))})
+		}
+		longest := 0
+		s.Tap = func(_ *testnet.Router, d ospf.Datagram, p *packet.Packet) bool {
+			if d.Routed {
+				longest = max(longest, len(d.Payload))
+			}
+			if d.Routed && p.Type == packet.TypeDD && p.DD.MTU != 0 { // §10.8
+				t.Errorf("%s: a DD with MTU %d", f, p.DD.MTU)
+			}
+			return true
+		}
+		s.Run(2 * settle)
+		if longest > want || longest < want-packet.LSAHeaderLen {
+			t.Errorf("%s: the longest packet has %d bytes, want about %d", f, longest, want)
+		}
+	}
+}
