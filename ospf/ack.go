@@ -10,9 +10,7 @@ import (
 	"github.com/gospf/gospf/ospf/packet"
 )
 
-const (
-	defaultAckDelay = 250 * time.Millisecond
-)
+const defaultAckDelay = 250 * time.Millisecond
 
 // ackQueue holds an interface's acknowledgments until they are sent.
 type ackQueue struct {

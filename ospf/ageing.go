@@ -6,7 +6,6 @@ import (
 
 	"github.com/gospf/gospf/ospf/internal/lsdb"
 	"github.com/gospf/gospf/ospf/internal/timers"
-	"github.com/gospf/gospf/ospf/overlay"
 	"github.com/gospf/gospf/ospf/packet"
 )
 
@@ -117,16 +116,4 @@ func (s *scope) keepFlushes() (longest time.Duration) {
 		longest = max(longest, i.hooks.Flooding.KeepFlushes)
 	}
 	return longest
-}
-
-// recoverFromLimit fetches what an exchange had to leave out, once the database has room again.
-func (e *Engine) recoverFromLimit() {
-	if e.foreignLSAs() > e.cfg.MaxLSAs-e.cfg.MaxLSAs/10-1 {
-		return
-	}
-	for _, n := range e.slots {
-		if n != nil && n.requests.incomplete && n.state == overlay.Full {
-			n.handle(seqNumberMismatch)
-		}
-	}
 }

@@ -1,20 +1,11 @@
 package ospf
 
 import (
-	"slices"
 	"time"
 
 	"github.com/gospf/gospf/ospf/internal/lsdb"
 	"github.com/gospf/gospf/ospf/internal/timers"
 	"github.com/gospf/gospf/ospf/overlay"
-	"github.com/gospf/gospf/ospf/packet"
-)
-
-// Pacing lets an interface send paceBurst updates at once, and then one each paceGap. A burst fits
-// a peer's default socket buffer.
-const (
-	paceBurst = 32
-	paceGap   = 250 * time.Microsecond
 )
 
 // updateQueue holds the LSAs that an interface is about to flood.
@@ -31,15 +22,6 @@ type updateQueue struct {
 
 	deliveryTimer timers.Timer
 	delivered     []delivery
-}
-
-// heldRelay is an LSA that the overlay wants relayed later.
-type heldRelay struct {
-	entry *lsdb.Entry
-	from  *neighbor
-	at    time.Duration
-	// The overlay's own Flood calls need no second thought, and may renew the retransmission lists.
-	ordered, reliably bool
 }
 
 func (q *updateQueue) init(i *iface) {
@@ -112,147 +94,4 @@ func (n *neighbor) expectAck(entry *lsdb.Entry, from *neighbor) bool {
 	}
 	n.owe(entry, i.e.now+i.retransmitInterval())
 	return true
-}
-
-func (i *iface) relay(entry *lsdb.Entry, from *neighbor, r overlay.Relay) bool {
-	switch {
-	case !r.Send:
-		return false
-	case r.After > 0:
-		i.hold(heldRelay{entry: entry, from: from, at: i.e.now + r.After})
-		return false
-	}
-	i.enqueue(entry)
-	return true
-}
-
-func (i *iface) hold(h heldRelay) {
-	i.updates.held = append(i.updates.held, h)
-	i.e.timers.SetBy(&i.updates.heldTimer, h.at)
-}
-
-func (i *iface) releaseRelays() {
-	q := &i.updates
-	count := len(q.held) // hooks may add more
-	kept := 0
-	for n := range count {
-		switch h := q.held[n]; {
-		case h.entry.Replaced:
-		case h.at <= i.e.now:
-			i.release(h)
-		default:
-			q.held[kept] = h
-			kept++
-			i.e.timers.SetBy(&q.heldTimer, h.at)
-		}
-	}
-	q.held = slices.Delete(q.held, kept, count)
-}
-
-func (i *iface) release(h heldRelay) {
-	if h.ordered {
-		for _, n := range i.neighbors {
-			if h.reliably && n.state >= overlay.Exchange {
-				n.expectAck(h.entry, nil)
-			}
-		}
-		if !slices.Contains(i.updates.ready, h.entry) {
-			i.enqueue(h.entry)
-		}
-		return
-	}
-	var waiting []overlay.Neighbor
-	for _, n := range i.neighbors {
-		if n.owes(h.entry) {
-			waiting = append(waiting, n)
-		}
-	}
-	r := overlay.Relay{Send: len(waiting) > 0}
-	if i.hooks.Pushback != nil {
-		r = i.hooks.Pushback.Reconsider(i.e.floodOf(h.entry, h.from), waiting)
-	}
-	i.relay(h.entry, h.from, r)
-}
-
-func (i *iface) enqueue(entry *lsdb.Entry) {
-	q := &i.updates
-	q.ready = append(q.ready, entry)
-	if !q.timer.Running() {
-		i.e.after(&q.timer, i.e.jitter(i.hooks.Flooding.Jitter))
-	}
-}
-
-// mayPace reports whether an update may leave now.
-func (q *updateQueue) mayPace(now time.Duration) bool { return q.paced < now+paceBurst*paceGap }
-
-// resumeAt is when half a burst may leave again.
-func (q *updateQueue) resumeAt() time.Duration { return q.paced - paceBurst/2*paceGap }
-
-func (i *iface) sendUpdates() {
-	e, q := i.e, &i.updates
-	u := i.newUpdate(nil)
-	for n, entry := range q.ready {
-		if entry.Replaced {
-			continue
-		}
-		if !u.fits(entry) {
-			u.send()
-		}
-		if u.empty() && !q.mayPace(e.now) {
-			clear(q.ready[:n])
-			q.ready, q.settled = q.ready[n:], e.now+i.cfg.Retransmit/2
-			e.timers.Set(&q.timer, q.resumeAt())
-			return
-		}
-		u.add(entry)
-	}
-	u.send()
-	clear(q.ready)
-	q.ready = q.ready[:0]
-}
-
-// updateWriter packs LSAs into updates of the interface's size. Only one is in use at a time.
-type updateWriter struct {
-	i    *iface
-	to   *neighbor // nil for all
-	room int
-}
-
-func (i *iface) newUpdate(to *neighbor) updateWriter {
-	return updateWriter{i, to, i.room(packet.TypeUpdate)}
-}
-
-func (u *updateWriter) empty() bool { return len(u.i.e.scratch.out.LSAs) == 0 }
-
-// fits is true of any LSA in an empty packet, which IP then fragments.
-func (u *updateWriter) fits(entry *lsdb.Entry) bool {
-	return u.empty() || len(u.i.e.scratch.lsaBytes)+len(entry.LSA) <= u.room
-}
-
-// add copies in an LSA, aged by InfTransDelay.
-func (u *updateWriter) add(entry *lsdb.Entry) {
-	if !u.fits(entry) {
-		u.send()
-	}
-	e, s := u.i.e, &u.i.e.scratch
-	start := len(s.lsaBytes)
-	s.lsaBytes = append(s.lsaBytes, entry.LSA...)
-	lsa := packet.LSA(s.lsaBytes[start:])
-	lsa.SetAge(uint16(min(uint32(entry.HeaderAt(e.now).Age)+wholeSeconds(u.i.cfg.TransmitDelay), packet.MaxAge)))
-	s.out.LSAs = append(s.out.LSAs, lsa)
-	entry.Sent, entry.WasSent = e.now, true
-}
-
-func (u *updateWriter) send() {
-	if u.empty() {
-		return
-	}
-	i, s := u.i, &u.i.e.scratch
-	if p := i.newPacket(packet.TypeUpdate); u.to != nil {
-		u.to.send(p)
-	} else {
-		i.sendToAll(p)
-	}
-	i.updates.paced = max(i.updates.paced, i.e.now) + paceGap
-	s.out.LSAs, s.lsaBytes = s.out.LSAs[:0], s.lsaBytes[:0]
 }

@@ -83,7 +83,7 @@ func (i *iface) helloPacket(h *overlay.OutgoingHello) *packet.Packet {
 	p := i.newPacket(packet.TypeHello)
 	p.Hello = packet.Hello{
 		Mask: i.mask(), InterfaceID: i.id, Priority: i.cfg.Priority, Options: i.area.options(),
-		Interval: i.e.wireHello(h.Interval), Dead: i.e.wireDead(h.Dead), DR: i.dr.name, BDR: i.bdr.name,
+		Interval: wireHello(h.Interval), Dead: i.e.wireDead(h.Dead), DR: i.dr.name, BDR: i.bdr.name,
 		Neighbors: append(p.Hello.Neighbors[:0], h.Neighbors...),
 	}
 	if p.LLS = h.TLVs; len(p.LLS) > 0 {
@@ -92,7 +92,7 @@ func (i *iface) helloPacket(h *overlay.OutgoingHello) *packet.Packet {
 	return p
 }
 
-func (e *Engine) wireHello(d time.Duration) uint16 {
+func wireHello(d time.Duration) uint16 {
 	return uint16(min(wholeSeconds(d), math.MaxUint16))
 }
 
@@ -100,7 +100,7 @@ func (e *Engine) wireDead(d time.Duration) uint32 {
 	if e.v2() {
 		return wholeSeconds(d)
 	}
-	return uint32(e.wireHello(d))
+	return uint32(wireHello(d))
 }
 
 // mask is zero on unnumbered and virtual links (§9.5).
@@ -247,7 +247,7 @@ func (i *iface) readHello(n *neighbor, p *packet.Packet) *overlay.IncomingHello 
 		Neighbors: h.Neighbors, TLVs: p.LLS, Priority: h.Priority, ListsUs: slices.Contains(h.Neighbors, e.id),
 		Interval: time.Duration(h.Interval) * time.Second, Dead: time.Duration(h.Dead) * time.Second,
 	}
-	m := timerMismatch{uint32(h.Interval), h.Dead, uint32(e.wireHello(i.cfg.Hello)), e.wireDead(i.cfg.Dead)}
+	m := timerMismatch{uint32(h.Interval), h.Dead, uint32(wireHello(i.cfg.Hello)), e.wireDead(i.cfg.Dead)}
 	if m.hello != m.ourHello || m.dead != m.ourDead {
 		e.scratch.mismatch, in.Refuse = m, &e.scratch.mismatch
 	} else {

@@ -109,9 +109,7 @@ func (e *Engine) Routes() []Route {
 			list = append(list, e.table.route(d))
 		}
 	}
-	slices.SortFunc(list, func(a, b Route) int {
-		return cmp.Or(a.Prefix.Addr().Compare(b.Prefix.Addr()), a.Prefix.Bits()-b.Prefix.Bits())
-	})
+	slices.SortFunc(list, func(a, b Route) int { return a.Prefix.Compare(b.Prefix) })
 	return list
 }
 

@@ -3,7 +3,6 @@ package ospf
 import (
 	"bytes"
 	"math"
-	"net/netip"
 	"slices"
 
 	"github.com/gospf/gospf/ospf/internal/lsdb"
@@ -142,28 +141,6 @@ func (n *neighbor) receiveNewer(s *scope, held *lsdb.Entry, r *overlay.Receipt, 
 		s.reclaim(entry)
 	}
 	return true
-}
-
-// hasRoomFor applies MaxLSAs. The topology has a tenth more, so that a flood of prefixes cannot shut it out.
-func (e *Engine) hasRoomFor(t packet.LSType) bool {
-	limit := e.cfg.MaxLSAs
-	switch t.Kind(e.version) {
-	case packet.KindRouter, packet.KindNetwork, packet.KindLink, packet.KindIntraAreaPrefix:
-		limit += limit/10 + 16
-	}
-	return e.foreignLSAs() < limit
-}
-
-func (e *Engine) databaseFull() {
-	e.problem(CauseLimit, nil, 0, netip.Addr{}, "refusing new LSAs: the database has reached its limit of %d", e.cfg.MaxLSAs)
-}
-
-func (e *Engine) foreignLSAs() int {
-	count := e.counters.LSAs - len(e.as.own)
-	for _, a := range e.areas {
-		count -= len(a.scope.own)
-	}
-	return count
 }
 
 // sendBack answers an older instance with ours (step 8).

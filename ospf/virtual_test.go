@@ -3,6 +3,7 @@ package ospf_test
 import (
 	"fmt"
 	"net/netip"
+	"slices"
 	"testing"
 
 	"github.com/gospf/gospf/ospf"
@@ -32,9 +33,9 @@ func TestRFC2328_12_4_1_1_ALinkWithPeerAddressesIsNumbered(t *testing.T) {
 func TestRFC2328_8_2_AVirtualLinkMayEndOnASecondSubnet(t *testing.T) {
 	s := newScene(t, testnet.V2, 3)
 	port := s.virtualChain()[1].Ports[1]
-	other := s.r[2].AddPassive("192.0.2.1/24")
-	other.Interface, other.Area, other.Addrs = port.Interface, 2, other.Addrs
-	s.r[2].Ports[1], s.r[2].Ports[2], other.Link = other, port, port.Link
+	first := *port
+	first.Area, first.Addrs = 2, []ospf.Address{{Prefix: s.Prefix("192.0.2.1/24")}}
+	s.r[2].Ports = slices.Insert(s.r[2].Ports, 1, &first)
 	s.Run(2 * settle)
 	s.wantRoute(s.r[0], s.r[2].Prefix(), "intra-area 20 via 2")
 }

@@ -37,7 +37,7 @@ type DD struct {
 // parseBody reads b, which is long enough for the type's fixed part.
 func (p *Packet) parseBody(b []byte) error {
 	v := p.Version
-	list := b[p.Type.FixedLen(v)-HeaderLen(v):]
+	list := b[p.Type.FixedLen(v)-headerLen(v):]
 	entry := LSAHeaderLen
 	switch p.Type {
 	case TypeHello:

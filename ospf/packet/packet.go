@@ -54,7 +54,7 @@ func (p *Packet) Parse(b []byte) error {
 	if err != nil {
 		return err
 	}
-	if err := p.parseBody(b[HeaderLen(p.Version):n]); err != nil {
+	if err := p.parseBody(b[headerLen(p.Version):n]); err != nil {
 		return err
 	}
 	lls, trailer := p.splitTail(b[n:])
@@ -74,7 +74,7 @@ func (p *Packet) parseHeader(b []byte) (int, error) {
 	if len(b) > 0 && Version(b[0]) != V2 && Version(b[0]) != V3 {
 		return 0, malformed("packet: unknown version %d", b[0])
 	}
-	if len(b) == 0 || len(b) < HeaderLen(Version(b[0])) {
+	if len(b) == 0 || len(b) < headerLen(Version(b[0])) {
 		return 0, malformed("packet: %d bytes are too few for a header", len(b))
 	}
 	p.Version, p.Type = Version(b[0]), Type(b[1])

@@ -75,7 +75,7 @@ func bodies() map[string]Packet {
 
 // withHeader puts body after a header with router ID 1, area 2 and instance 3.
 func withHeader(v Version, t Type, body string) []byte {
-	b := make([]byte, HeaderLen(v))
+	b := make([]byte, headerLen(v))
 	b = append(b, unhex(body)...)
 	copy(b, []byte{0: byte(v), 1: byte(t), 2: byte(len(b) >> 8), 3: byte(len(b)), 7: 1, 11: 2, 14: 3})
 	return b

@@ -30,8 +30,8 @@ const (
 	V3 Version = 3
 )
 
-// HeaderLen returns the length of the packet header.
-func HeaderLen(v Version) int {
+// headerLen returns the length of the packet header.
+func headerLen(v Version) int {
 	if v == V2 {
 		return 24
 	}
@@ -74,7 +74,7 @@ func (t Type) String() string {
 // FixedLen returns the length of a packet of this type, header included, whose
 // list of neighbors, headers, requests or LSAs is empty.
 func (t Type) FixedLen(v Version) int {
-	n := HeaderLen(v)
+	n := headerLen(v)
 	switch {
 	case t == TypeHello:
 		return n + 20
@@ -100,9 +100,9 @@ const (
 
 // Option bits of v2.
 const (
-	OptV2L  Options = 0x10 // an LLS block follows
-	OptV2O  Options = 0x40 // opaque LSAs
-	OptV2DN Options = 0x80 // down (RFC 4576)
+	OptV2L Options = 0x10 // an LLS block follows
+	OptV2O Options = 0x40 // opaque LSAs
+
 )
 
 // Option bits of v3.

@@ -72,7 +72,7 @@ func (p *Packet) Verify(b []byte, src, dst netip.Addr, key *AuthKey) error {
 	if len(b) >= 4 {
 		n = int(be.Uint16(b[2:]))
 	}
-	if n < HeaderLen(p.Version) || n > len(b) {
+	if n < headerLen(p.Version) || n > len(b) {
 		return malformed("packet: Verify needs the bytes that Parse accepted")
 	}
 	// A router in transition adds a checksum to its trailer, for those without a key (RFC 7166 §5).

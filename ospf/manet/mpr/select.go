@@ -1,4 +1,4 @@
-// Package mpr implements multipoint relays as RFC 5449 does. Flooding-MPRs relay a router's updates, Path-MPRs
+// Package mpr selects multipoint relays as RFC 5449 does. Flooding-MPRs relay a router's updates, Path-MPRs
 // end the links that it advertises, and both kinds become adjacent to it.
 package mpr
 

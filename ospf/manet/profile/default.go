@@ -7,8 +7,8 @@ import (
 
 	"github.com/gospf/gospf/ospf/fsls"
 	"github.com/gospf/gospf/ospf/manet/internal/compact"
+	"github.com/gospf/gospf/ospf/manet/internal/metric"
 	"github.com/gospf/gospf/ospf/manet/internal/radio"
-	"github.com/gospf/gospf/ospf/manet/metric"
 	"github.com/gospf/gospf/ospf/overlay"
 )
 

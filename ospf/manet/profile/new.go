@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/gospf/gospf/ospf/fsls"
-	"github.com/gospf/gospf/ospf/manet/autotune"
+	"github.com/gospf/gospf/ospf/manet/internal/autotune"
 	"github.com/gospf/gospf/ospf/overlay"
 )
 

@@ -4,12 +4,12 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/gospf/gospf/ospf/manet/cluster"
+	"github.com/gospf/gospf/ospf/manet/internal/cluster"
+	"github.com/gospf/gospf/ospf/manet/internal/metric"
+	"github.com/gospf/gospf/ospf/manet/internal/mprospf"
 	"github.com/gospf/gospf/ospf/manet/internal/radio"
-	"github.com/gospf/gospf/ospf/manet/metric"
-	"github.com/gospf/gospf/ospf/manet/mpr"
-	"github.com/gospf/gospf/ospf/manet/slot"
-	"github.com/gospf/gospf/ospf/manet/smartpeering"
+	"github.com/gospf/gospf/ospf/manet/internal/slotospf"
+	"github.com/gospf/gospf/ospf/manet/internal/smartpeering"
 	"github.com/gospf/gospf/ospf/overlay"
 	"github.com/gospf/gospf/ospf/packet"
 )
@@ -88,18 +88,18 @@ func (s Settings) metricOptions() metric.Options {
 // list, MPR orders it, SLOT-D indexes it, and incremental Hellos cut it down to what has changed.
 func assemble(on *radio.Iface, s Settings) {
 	length := metric.Use(on, s.metricOptions())
-	relays := mpr.Roles{
+	relays := mprospf.Roles{
 		Flooding: s.Flooding == FloodMPR, Adjacency: s.Adjacency == AdjacencyMPR,
 		Topology: s.Topology == TopologyPathMPR, Willingness: s.Willingness,
 	}
 	if relays.Flooding || relays.Adjacency || relays.Topology {
-		mpr.Use(on, relays)
+		mprospf.Use(on, relays)
 	}
 	switch s.Adjacency {
 	case AdjacencySlotU:
-		slot.Use(on, nil)
+		slotospf.Use(on, nil)
 	case AdjacencySlotD:
-		slot.Use(on, length)
+		slotospf.Use(on, length)
 	case AdjacencySmartPeering:
 		smartpeering.UsePeering(on)
 	}

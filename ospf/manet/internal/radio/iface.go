@@ -181,8 +181,8 @@ func (i *Iface) ReadHello(n overlay.Neighbor, h *overlay.IncomingHello) {
 }
 
 // KeepsAlive implements [overlay.KeepAliver].
-func (i *Iface) KeepsAlive(n overlay.Neighbor, t packet.Type) bool {
-	return n.State() >= overlay.TwoWay && slices.Contains(i.KeepsAliveBy, t)
+func (i *Iface) KeepsAlive(_ overlay.Neighbor, t packet.Type) bool {
+	return slices.Contains(i.KeepsAliveBy, t)
 }
 
 // NeighborChanged implements [overlay.NeighborWatcher].

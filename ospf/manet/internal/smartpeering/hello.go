@@ -33,13 +33,13 @@ var be = binary.BigEndian
 // willingnesses spreads the settings 1 to 6 over RFC 5820's byte. The ends also set the N and the A bit.
 var willingnesses = [...]uint8{1: 0, 2: 64, 3: defaultWillingness, 4: 170, 5: 213, 6: 255}
 
-// Options choose the parts of RFC 5820 that speak in Hellos. Package profile sets them.
+// Options choose the parts of RFC 5820 that speak in Hellos.
 type Options struct {
 	Relays, IncrementalHellos bool
 	Willingness               int
 }
 
-// UseHellos has an interface use overlapping relays, incremental Hellos or both. It is for package profile.
+// UseHellos has an interface use overlapping relays, incremental Hellos or both.
 func UseHellos(on *radio.Iface, o Options) {
 	h := &hello{Iface: on, willingness: willingnesses[o.Willingness]}
 	if o.Relays {

@@ -9,12 +9,12 @@ import (
 	"github.com/gospf/gospf/ospf/packet"
 )
 
-// Roles says which decisions of an interface the clusters take. Package profile sets them.
+// Roles says which decisions of an interface the clusters take.
 type Roles struct {
 	Flooding, Adjacency bool
 }
 
-// Use has an interface form clusters. It is for package profile.
+// Use has an interface form clusters.
 func Use(on *radio.Iface, roles Roles) {
 	i := &iface{Iface: on, roles: roles}
 	on.Signals = append(on.Signals, i)

@@ -19,7 +19,7 @@ const (
 	ByPower
 )
 
-// Options say what an interface measures. Package profile sets them.
+// Options say what an interface measures.
 type Options struct {
 	Cost         Basis
 	LeastQuality float64 // zero to rely on any link
@@ -34,7 +34,7 @@ const (
 )
 
 // Use has an interface measure its links. It returns their lengths as shares of the range, if it measures
-// those, and otherwise nil. It is for package profile, and must come before the parts that read costs.
+// those, and otherwise nil. It must come before the parts that read costs.
 func Use(on *radio.Iface, o Options) (length func(*radio.Peer) (share float64, known bool)) {
 	c := &costs{Iface: on, basis: o.Cost}
 	if o.Cost == ByETX || o.LeastQuality > 0 {

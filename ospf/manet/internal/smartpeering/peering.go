@@ -7,11 +7,10 @@ import (
 
 	"github.com/gospf/gospf/ospf/manet/internal/radio"
 	"github.com/gospf/gospf/ospf/overlay"
-	"github.com/gospf/gospf/ospf/packet"
 )
 
 // UsePeering has an interface form an adjacency only with a neighbor that synchronized links do not reach yet
-// (RFC 5820 §3.5). It is for package profile.
+// (RFC 5820 §3.5).
 func UsePeering(on *radio.Iface) {
 	synced := on.Router.Synced
 	on.Reachable = func(p *radio.Peer) bool { return synced.Reaches(p.ID) }
@@ -45,14 +44,10 @@ func (s *peering) WriteHello(*overlay.OutgoingHello) {
 		}
 		confirmed := s.confirmed.Of(p)
 		// An exchange that is needed may take as long as it likes.
-		if s.advertisesUs(p.ID) || p.State < overlay.Full && s.Wants(p) {
+		if s.Router.Synced.Lists(p.ID, s.Router.RouterID()) || p.State < overlay.Full && s.Wants(p) {
 			*confirmed = now
 		} else if now-max(*confirmed, p.Since) > patience*s.Dead() {
 			p.Resynchronize()
 		}
 	}
-}
-
-func (s *peering) advertisesUs(id packet.RouterID) bool {
-	return s.Router.Synced.Lists(id, s.Router.RouterID())
 }

@@ -13,9 +13,6 @@ import (
 	"github.com/gospf/gospf/ospf/packet"
 )
 
-// ActiveRelays returns, by rising ID, the active overlapping relays among Full neighbors (RFC 5820 §3.3.4).
-func ActiveRelays(n manet.Neighborhood) []packet.RouterID { return cover.Select(n, cover.TwoHops(n)) }
-
 // relays floods by overlapping relays on one interface (RFC 5820 §3.3).
 type relays struct {
 	*hello
@@ -52,7 +49,8 @@ func useRelays(h *hello) *relays {
 func (r *relays) choose() {
 	r.gather()
 	if !slices.EqualFunc(r.view, r.selectedFor, sameNeighbor) {
-		r.chosen = ActiveRelays(manet.Neighborhood{Self: r.Router.RouterID(), Neighbors: r.view})
+		n := manet.Neighborhood{Self: r.Router.RouterID(), Neighbors: r.view}
+		r.chosen = cover.Select(n, cover.TwoHops(n)) // §3.3.4
 		r.view, r.selectedFor = r.selectedFor, r.view
 		r.links[0], r.links[1] = r.links[1], r.links[0]
 	}

@@ -1,4 +1,5 @@
-package mpr
+// Package mprospf runs RFC 5449 on radio interfaces, with the selection rules of package mpr.
+package mprospf
 
 import (
 	"cmp"
@@ -7,17 +8,18 @@ import (
 
 	"github.com/gospf/gospf/ospf/manet"
 	"github.com/gospf/gospf/ospf/manet/internal/radio"
+	"github.com/gospf/gospf/ospf/manet/mpr"
 	"github.com/gospf/gospf/ospf/overlay"
 	"github.com/gospf/gospf/ospf/packet"
 )
 
-// Roles says which decisions of an interface the relays take. Package profile sets them.
+// Roles says which decisions of an interface the relays take.
 type Roles struct {
 	Flooding, Adjacency, Topology bool
 	Willingness                   int
 }
 
-// Use has an interface select relays and signal them in its Hellos. It is for package profile.
+// Use has an interface select relays and signal them in its Hellos.
 func Use(on *radio.Iface, roles Roles) {
 	i := &iface{Iface: on, roles: roles, router: &router{Router: on.Router}}
 	for other := range ifacesOf(on.Router) {
@@ -120,7 +122,7 @@ func (r *router) selectPaths() {
 	for i := range ifacesOf(r.Router) {
 		r.view = i.addArrivals(r.view)
 	}
-	chosen := PathRelays(manet.Neighborhood{Self: r.RouterID(), Neighbors: r.view})
+	chosen := mpr.PathRelays(manet.Neighborhood{Self: r.RouterID(), Neighbors: r.view})
 	for i := range ifacesOf(r.Router) {
 		for _, p := range i.Peers {
 			i.states.Of(p).path = p.TwoWay() && (r.hybrid || slices.Contains(chosen, p.ID))

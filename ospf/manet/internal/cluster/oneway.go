@@ -11,7 +11,7 @@ import (
 )
 
 // UseOneWayLinks lets data leave by an interface towards routers that hear us though we do not hear them
-// (§4.5 of the paper). It is for package profile.
+// (§4.5 of the paper).
 //
 // The receiver reports such a link in a private LSA, and only the sender routes over it, as a first hop. That
 // makes no loop, even among routers that ignore the LSA: beyond its first hop each router counts on links that

@@ -1,4 +1,5 @@
-package slot
+// Package slotospf forms the adjacencies of a radio interface by the rule of package slot.
+package slotospf
 
 import (
 	"math"
@@ -6,6 +7,7 @@ import (
 
 	"github.com/gospf/gospf/ospf/manet"
 	"github.com/gospf/gospf/ospf/manet/internal/radio"
+	"github.com/gospf/gospf/ospf/manet/slot"
 	"github.com/gospf/gospf/ospf/overlay"
 	"github.com/gospf/gospf/ospf/packet"
 )
@@ -17,7 +19,7 @@ const (
 )
 
 // Use has an interface form adjacencies by SLOT-D, or by SLOT-U if length is nil. Length gives a link's share of
-// the radio's range. It is for package profile.
+// the radio's range.
 func Use(on *radio.Iface, length func(*radio.Peer) (share float64, known bool)) {
 	i := &iface{Iface: on, length: length}
 	on.Signals = append(on.Signals, i)
@@ -94,7 +96,7 @@ func (i *iface) choose() {
 			i.view = append(i.view, n)
 		}
 	}
-	chosen := Adjacencies(manet.Neighborhood{Self: self, Neighbors: i.view})
+	chosen := slot.Adjacencies(manet.Neighborhood{Self: self, Neighbors: i.view})
 	for _, p := range i.Peers {
 		i.states.Of(p).chosen = slices.Contains(chosen, p.ID)
 	}

@@ -1,4 +1,4 @@
-package mpr
+package mprospf
 
 import (
 	"slices"
@@ -6,6 +6,7 @@ import (
 
 	"github.com/gospf/gospf/ospf/manet"
 	"github.com/gospf/gospf/ospf/manet/internal/radio"
+	"github.com/gospf/gospf/ospf/manet/mpr"
 	"github.com/gospf/gospf/ospf/overlay"
 	"github.com/gospf/gospf/ospf/packet"
 )
@@ -70,7 +71,7 @@ func (i *iface) selectRelays() {
 			view = append(view, n)
 		}
 	}
-	chosen := FloodingRelays(manet.Neighborhood{Self: i.Router.RouterID(), Neighbors: i.addArrivals(view)})
+	chosen := mpr.FloodingRelays(manet.Neighborhood{Self: i.Router.RouterID(), Neighbors: i.addArrivals(view)})
 	for _, p := range i.Peers {
 		s := i.states.Of(p)
 		s.relay = slices.Contains(chosen, p.ID)

@@ -1,4 +1,4 @@
-package mpr
+package mprospf
 
 import (
 	"encoding/hex"
