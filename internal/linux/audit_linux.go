@@ -29,6 +29,9 @@ func (f *FIB) castsDoubt(m message, r *kernelRoute) bool {
 	if m.kind == unix.RTM_NEWROUTE || m.kind == unix.RTM_DELROUTE {
 		return r.parse(m.body) && r.table == f.cfg.Table && (r.protocol == f.cfg.Protocol || r.metric == f.cfg.Metric)
 	}
+	if m.kind == unix.RTM_DELNEIGH {
+		return f.missesPin(m.body)
+	}
 	index, flags := linkHeader(m.body)
 	gained := m.kind == unix.RTM_NEWADDR || m.kind == unix.RTM_NEWLINK && flags&unix.IFF_UP != 0
 	if m.kind == unix.RTM_DELADDR && len(m.body) > 0 && m.body[0] == unix.AF_INET6 {

@@ -82,7 +82,7 @@ func (f *FIB) open() (err error) {
 	if err := f.audit(); err != nil {
 		return err
 	}
-	f.events, err = openRtnetlink(tampering(f.writer.port, f.cfg.Protocol), unix.RTNLGRP_LINK,
+	f.events, err = openRtnetlink(tampering(f.writer.port, f.cfg.Protocol), unix.RTNLGRP_LINK, unix.RTNLGRP_NEIGH,
 		unix.RTNLGRP_IPV4_IFADDR, unix.RTNLGRP_IPV6_IFADDR, unix.RTNLGRP_IPV4_ROUTE, unix.RTNLGRP_IPV6_ROUTE)
 	return err
 }

@@ -253,8 +253,14 @@ func TestAOneWayNeighborsAddressIsPinnedWhileRoutesNeedIt(t *testing.T) {
 	wantPins("10.0.0.7 dev e0 lladdr 02:00:00:00:00:07 PERMANENT proto 89", admins, "fe80::7 dev e0 lladdr 02:00:00:00:00:07 PERMANENT proto 89")
 	f.apply(oneWay("20.0.0.0/8", "e0 10.0.0.7", 8), f.route("fd20::/64", "e0 fe80::7"))
 	wantPins("10.0.0.7 dev e0 lladdr 02:00:00:00:00:08 PERMANENT proto 89", admins)
-	must(t, f.host.SetUp("e0", false), f.host.SetUp("e0", true))
-	wantPins("10.0.0.7 dev e0 lladdr 02:00:00:00:00:08 PERMANENT proto 89", admins)
+	for _, harm := range [][]string{
+		{"neighbor del 10.0.0.7 dev e0"},
+		{"link set e0 address 02:00:00:00:00:01"},
+		{"link set e0 down", "link set e0 up"},
+	} {
+		ip(t, f.host, harm...)
+		wantPins("10.0.0.7 dev e0 lladdr 02:00:00:00:00:08 PERMANENT proto 89", admins)
+	}
 	must(t, f.Close())
 	wantPins(admins)
 }

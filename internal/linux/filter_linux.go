@@ -3,6 +3,7 @@ package linux
 import (
 	"encoding/binary"
 	"math"
+	"slices"
 
 	"golang.org/x/net/bpf"
 	"golang.org/x/sys/unix"
@@ -41,11 +42,25 @@ func foreignRoutes(own uint8) []bpf.Instruction {
 }
 
 // tampering keeps the route changes that port did not ask for and that may have hit a route of its protocol.
+// Of the notices about neighbors, it keeps only those that tell of the removal of one of that protocol.
 func tampering(port uint32, protocol uint8) []bpf.Instruction {
-	return routeFilter(
+	removedPin := []bpf.Instruction{
+		bpf.LoadConstant{Dst: bpf.RegA, Val: unix.NLMSG_HDRLEN + unix.SizeofNdMsg},
+		bpf.LoadConstant{Dst: bpf.RegX, Val: ndaProtocol},
+		bpf.LoadExtension{Num: bpf.ExtNetlinkAttr}, // finds attribute X from offset A on, or gives 0
+		bpf.JumpIf{Val: 0, SkipFalse: 1}, drop,
+		bpf.TAX{}, bpf.LoadIndirect{Off: unix.SizeofRtAttr, Size: 1},
+		bpf.JumpIf{Val: uint32(protocol), SkipFalse: 1}, keep,
+		drop,
+	}
+	return slices.Concat([]bpf.Instruction{
+		loadKind,
+		bpf.JumpIf{Val: loaded16(unix.RTM_NEWNEIGH), SkipFalse: 1}, drop,
+		bpf.JumpIf{Val: loaded16(unix.RTM_DELNEIGH), SkipFalse: uint8(len(removedPin))},
+	}, removedPin, routeFilter(
 		loadPort, bpf.JumpIf{Val: loaded32(port), SkipFalse: 1}, drop,
 		loadProtocol, bpf.JumpIf{Val: uint32(protocol), SkipFalse: 1}, keep,
 		loadFlags, bpf.JumpIf{Cond: bpf.JumpBitsSet, Val: loaded16(unix.NLM_F_REPLACE), SkipFalse: 1}, keep,
 		drop,
-	)
+	))
 }

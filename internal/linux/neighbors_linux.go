@@ -21,6 +21,32 @@ type neighbor struct {
 	addr  netip.Addr
 }
 
+// neighborEntry is a parsed neighbor message.
+type neighborEntry struct {
+	neighbor
+	hardware  overlay.HardwareAddr
+	protocol  uint8
+	permanent bool
+}
+
+func parseNeighbor(body []byte) (e neighborEntry) {
+	if len(body) < unix.SizeofNdMsg {
+		return e
+	}
+	e.index, e.permanent = int(native.Uint32(body[4:])), native.Uint16(body[8:])&unix.NUD_PERMANENT != 0
+	for kind, value := range attributes(body[unix.SizeofNdMsg:]) {
+		switch {
+		case kind == unix.NDA_DST:
+			e.addr = addrOf(value)
+		case kind == unix.NDA_LLADDR:
+			copy(e.hardware[:], value)
+		case kind == ndaProtocol && len(value) == 1:
+			e.protocol = value[0]
+		}
+	}
+	return e
+}
+
 func needsPin(h ospf.NextHop) bool { return h.HardwareAddr != overlay.HardwareAddr{} }
 
 // takePins returns the entries that routes need, if those have changed or are in doubt.
@@ -31,15 +57,27 @@ func (f *FIB) takePins(always bool) (map[neighbor]overlay.HardwareAddr, bool) {
 		return nil, false
 	}
 	f.targets.pinsChanged = false
+	return f.targets.pins(), true
+}
+
+func (ts *targets) pins() map[neighbor]overlay.HardwareAddr {
 	pins := map[neighbor]overlay.HardwareAddr{}
-	for _, t := range f.targets.byNumber {
+	for _, t := range ts.byNumber {
 		for i := 0; t != nil && i < len(t.hops); i++ {
 			if h := t.hops[i]; needsPin(h) {
 				pins[neighbor{h.Interface, h.Gateway}] = h.HardwareAddr
 			}
 		}
 	}
-	return pins, true
+	return pins
+}
+
+// missesPin reports whether a route needs an entry that is gone. The kernel drops all of a link's when its address changes.
+func (f *FIB) missesPin(removed []byte) bool {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	_, needed := f.targets.pins()[parseNeighbor(removed).neighbor]
+	return needed
 }
 
 // pinNeighbors makes the entries of our protocol those that routes need. An administrator's stay as they are.
@@ -49,12 +87,15 @@ func (f *FIB) pinNeighbors(always bool) error {
 		return nil
 	}
 	var unwanted []neighbor
-	err := f.writer.dumpPins(func(n neighbor, hardware overlay.HardwareAddr, ours bool) {
-		want, wanted := missing[n]
-		if ours && !wanted {
-			unwanted = append(unwanted, n)
-		} else if !ours || want == hardware {
-			delete(missing, n)
+	err := f.writer.request(unix.RTM_GETNEIGH, unix.NLM_F_DUMP, make([]byte, unix.SizeofNdMsg), func(m message) {
+		e := parseNeighbor(m.body)
+		want, wanted := missing[e.neighbor]
+		switch ours := e.protocol == f.cfg.Protocol; {
+		case !e.permanent:
+		case ours && !wanted:
+			unwanted = append(unwanted, e.neighbor)
+		case !ours || want == e.hardware:
+			delete(missing, e.neighbor)
 		}
 	})
 	for _, n := range unwanted {
@@ -69,27 +110,6 @@ func (f *FIB) pinNeighbors(always bool) error {
 		return fmt.Errorf("set the link-layer address of a one-way neighbor: %w", err)
 	}
 	return nil
-}
-
-// dumpPins passes on the permanent entries.
-func (w *writer) dumpPins(each func(n neighbor, hardware overlay.HardwareAddr, ours bool)) error {
-	return w.request(unix.RTM_GETNEIGH, unix.NLM_F_DUMP, make([]byte, unix.SizeofNdMsg), func(m message) {
-		if len(m.body) < unix.SizeofNdMsg || native.Uint16(m.body[8:])&unix.NUD_PERMANENT == 0 {
-			return
-		}
-		n, hardware, ours := neighbor{index: int(native.Uint32(m.body[4:]))}, overlay.HardwareAddr{}, false
-		for kind, value := range attributes(m.body[unix.SizeofNdMsg:]) {
-			switch kind {
-			case unix.NDA_DST:
-				n.addr = addrOf(value)
-			case unix.NDA_LLADDR:
-				copy(hardware[:], value)
-			case ndaProtocol:
-				ours = len(value) == 1 && value[0] == w.protocol
-			}
-		}
-		each(n, hardware, ours)
-	})
 }
 
 func (w *writer) setPin(kind, flags uint16, n neighbor, hardware overlay.HardwareAddr) error {

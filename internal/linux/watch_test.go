@@ -186,3 +186,36 @@ func TestOurOwnRoutesWakeNoWatcher(t *testing.T) {
 		events.close()
 	}
 }
+
+// Alternative names can make a link's message longer than a usual datagram.
+func TestALinkWithALongMessageIsSeen(t *testing.T) {
+	a, _ := pair(t)
+	var names []string
+	for i := range 300 {
+		names = append(names, fmt.Sprintf("link property add dev e0 altname %0127d", i))
+	}
+	ip(t, a, names...)
+	w := inside(t, a, WatchLinks)
+	closeInTime(t, w)
+	links, err := w.Next()
+	if e0 := find(links, "e0"); err != nil || len(links) < 3 || !e0.Up || len(e0.Addrs) != 2 {
+		t.Fatalf("got %+v, %v", links, err)
+	}
+	must(t, a.SetUp("e0", false))
+	w.requests.close() // so only the notice can tell
+	if links, err := w.Next(); err != nil || find(links, "e0").Up {
+		t.Errorf("got %+v, %v", links, err)
+	}
+}
+
+func TestOtherNeighborsWakeNoWatcher(t *testing.T) {
+	a, _ := pair(t)
+	events := inside(t, a, func() (*rtnetlink, error) { return openRtnetlink(tampering(1, DefaultProtocol), unix.RTNLGRP_NEIGH) })
+	defer events.close()
+	for _, protocol := range []string{"", "protocol 90"} {
+		ip(t, a, "neighbor add 10.0.0.9 dev e0 lladdr 02:00:00:00:00:09 "+protocol, "neighbor del 10.0.0.9 dev e0")
+	}
+	if _, err := events.receive(false); !errors.Is(err, errEmpty) {
+		t.Errorf("got a notice, or %v", err)
+	}
+}
