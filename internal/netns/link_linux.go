@@ -67,8 +67,8 @@ func (n *Namespace) AddBridge(dev string) error {
 	return n.SetUp(dev, true)
 }
 
-// SetBridge makes dev a port of bridge. With an empty name it leaves its bridge and keeps its carrier.
-func (n *Namespace) SetBridge(dev, bridge string) error {
+// setBridge makes dev a port of bridge. With an empty name it leaves its bridge and keeps its carrier.
+func (n *Namespace) setBridge(dev, bridge string) error {
 	return n.onLink(dev, "set bridge of", func(l netlink.Link) error {
 		if bridge == "" {
 			return n.netlink.LinkSetNoMaster(l)

@@ -116,9 +116,6 @@ func (n *Namespace) create() (err error) {
 // Name returns the name given to New.
 func (n *Namespace) Name() string { return n.name }
 
-// ThreadID returns the thread that holds the namespace. nsenter(1) takes it as a target.
-func (n *Namespace) ThreadID() int { return n.tid }
-
 // Path returns the name by which this process reaches a file or Unix socket of the namespace.
 func (n *Namespace) Path(inside string) string {
 	return fmt.Sprintf("/proc/%d/root%s", n.tid, inside)
@@ -201,7 +198,10 @@ func (n *Namespace) Close() {
 		}
 		close(n.closed)
 		if n.netlink != nil {
-			n.netlink.Close()
+			// A closed handle works on its caller's namespace, which may be the machine's. Closing a copy
+			// leaves this one with dead sockets instead.
+			handle := *n.netlink
+			handle.Close()
 		}
 		n.net.Close()
 		n.mnt.Close()

@@ -213,3 +213,17 @@ func TestCloseKillsProcesses(t *testing.T) {
 		t.Error("entered a closed namespace")
 	}
 }
+
+func TestAClosedNamespaceLeavesTheCallersAlone(t *testing.T) {
+	caller, closed := netnstest.New(t, "caller"), netnstest.New(t, "closed")
+	closed.Close()
+	for name, use := range map[string]func() error{
+		"add a link":  func() error { return closed.AddBridge("stray") },
+		"set lo down": func() error { return closed.SetUp("lo", false) },
+		"read routes": func() error { _, err := closed.Routes(); return err },
+	} {
+		if caller.Do(use) == nil {
+			t.Errorf("%s: worked on the caller's namespace", name)
+		}
+	}
+}

@@ -35,6 +35,7 @@ type Station struct {
 	port  int // interface index in the air namespace
 	mac   net.HardwareAddr
 	at    Position
+	reach float64 // of its transmitter
 }
 
 // NewRadio makes a channel on which stations hear each other up to reach metres apart.
@@ -75,7 +76,7 @@ func (r *Radio) Join(host *Namespace, dev string, at Position) (*Station, error)
 	if err != nil {
 		return nil, err
 	}
-	s := &Station{radio: r, port: far.Index, mac: near.HardwareAddr, at: at}
+	s := &Station{radio: r, port: far.Index, mac: near.HardwareAddr, at: at, reach: r.reach}
 	r.stations = append(r.stations, s)
 	return s, nil
 }
@@ -85,6 +86,13 @@ func (s *Station) Move(to Position) {
 	s.radio.mu.Lock()
 	defer s.radio.mu.Unlock()
 	s.at = to
+}
+
+// SetReach sets how many metres the station's frames carry. It hears others as before, so a link may work one way.
+func (s *Station) SetReach(reach float64) {
+	s.radio.mu.Lock()
+	defer s.radio.mu.Unlock()
+	s.reach = reach
 }
 
 func (r *Radio) transmit(f Frame) {
@@ -100,7 +108,7 @@ func (r *Radio) transmit(f Frame) {
 	}
 	from, multicast := r.stations[i], f.Data[0]&1 != 0
 	for _, to := range r.stations {
-		if to == from || from.at.Distance(to.at) > r.reach {
+		if to == from || from.at.Distance(to.at) > from.reach {
 			continue
 		}
 		if multicast && r.random.Float64() >= r.loss || bytes.Equal(f.Data[:macLen], to.mac) {

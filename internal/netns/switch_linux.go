@@ -49,7 +49,7 @@ func (s *Switch) Plug(host *Namespace, dev string) error {
 	if err := Wire(host, dev, s.ns, port); err != nil {
 		return err
 	}
-	return s.ns.SetBridge(port, switchBridge)
+	return s.ns.setBridge(port, switchBridge)
 }
 
 // SetCarrier gives or takes the carrier of a plugged interface, as a cable would. It keeps its addresses.
@@ -60,9 +60,9 @@ func (s *Switch) SetCarrier(host *Namespace, dev string, on bool) error {
 // SetPassing starts or stops passing the frames of a plugged interface, which keeps its carrier.
 func (s *Switch) SetPassing(host *Namespace, dev string, on bool) error {
 	if on {
-		return s.ns.SetBridge(s.port(host, dev), switchBridge)
+		return s.ns.setBridge(s.port(host, dev), switchBridge)
 	}
-	return s.ns.SetBridge(s.port(host, dev), "")
+	return s.ns.setBridge(s.port(host, dev), "")
 }
 
 func (s *Switch) port(host *Namespace, dev string) string {
