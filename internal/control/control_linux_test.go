@@ -5,12 +5,17 @@ import (
 	"errors"
 	"fmt"
 	"net"
+	"net/http"
+	"net/http/httptest"
 	"net/netip"
 	"os"
 	"path/filepath"
 	"reflect"
 	"strings"
+	"syscall"
 	"testing"
+
+	"go.uber.org/zap"
 
 	"github.com/gospf/gospf/internal/control"
 	"github.com/gospf/gospf/internal/control/controltest"
@@ -127,5 +132,45 @@ func TestSessionFailsIfTheDaemonDiesBeforeAnswering(t *testing.T) {
 	defer stop()
 	if _, err := control.NewClient(path).OpenSession(ctx); err == nil || ctx.Err() != nil {
 		t.Errorf("got %v", err)
+	}
+}
+
+// An abstract socket has no permissions, so any user could open it (unix(7)).
+func TestSocketNeedsAPathThatFits(t *testing.T) {
+	for path, want := range map[string]string{
+		"@gospf-test": "abstract", "\x00gospf-test": "abstract", "": "abstract",
+		filepath.Join(t.TempDir(), strings.Repeat("s", 108)): "107 bytes",
+	} {
+		if l, err := control.Listen(t.Context(), path); err == nil {
+			t.Errorf("%q was accepted, as %s", path, l.Addr())
+			l.Close()
+		} else if !strings.Contains(err.Error(), want) {
+			t.Errorf("%q: got %v, want %q", path, err, want)
+		}
+	}
+}
+
+func TestABusyDaemonKeepsItsSocket(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "s")
+	fd, err := syscall.Socket(syscall.AF_UNIX, syscall.SOCK_STREAM|syscall.SOCK_CLOEXEC, 0)
+	must(t, err, syscall.Bind(fd, &syscall.SockaddrUnix{Name: path}), syscall.Listen(fd, 0))
+	defer syscall.Close(fd)
+	waiting, err := net.Dial("unix", path) // fills the backlog
+	must(t, err)
+	defer waiting.Close()
+	if _, err := control.Listen(t.Context(), path); err == nil || !strings.Contains(err.Error(), "another gospfd") {
+		t.Errorf("a second listener: %v", err)
+	}
+}
+
+func TestNothingMayFollowARequest(t *testing.T) {
+	r, _ := controltest.Start(t, 1, new(memory.Segment), "")
+	handler := control.NewHandler(r, zap.NewAtomicLevel(), nil)
+	for tail, want := range map[string]int{" \r\n": 200, "{}": 400, "}": 400, `], "level": "info"}`: 400} {
+		answer := httptest.NewRecorder()
+		handler.ServeHTTP(answer, httptest.NewRequest(http.MethodPut, "/v1/log-level", strings.NewReader(`{"level": "warn"}`+tail)))
+		if answer.Code != want {
+			t.Errorf("followed by %q: status %d, want %d", tail, answer.Code, want)
+		}
 	}
 }

@@ -12,6 +12,7 @@ import (
 
 	"go.uber.org/zap"
 
+	"github.com/gospf/gospf/internal/logging"
 	"github.com/gospf/gospf/ospf/overlay"
 	"github.com/gospf/gospf/ospf/packet"
 	"github.com/gospf/gospf/router"
@@ -52,7 +53,7 @@ func NewHandler(r *router.Router, level zap.AtomicLevel, reload func() error) ht
 	mux.Handle("POST /v1/announcements", newSessions(r))
 	mux.HandleFunc("POST /v1/reload", func(w http.ResponseWriter, _ *http.Request) { respond(w, reply{}, reload()) })
 	mux.HandleFunc("GET /v1/log-level", func(w http.ResponseWriter, _ *http.Request) { respond(w, logLevel{level.String()}, nil) })
-	serveChange(mux, "PUT /v1/log-level", func(l logLevel) error { return SetLevel(level, l.Level) })
+	serveChange(mux, "PUT /v1/log-level", func(l logLevel) error { return logging.SetLevel(level, l.Level) })
 	serveChange(mux, "POST /v1/measurements", func(m Measurement) error {
 		reading, err := m.Reading()
 		if err != nil {
@@ -61,16 +62,6 @@ func NewHandler(r *router.Router, level zap.AtomicLevel, reload func() error) ht
 		return r.Measure(m.Interface, reading)
 	})
 	return mux
-}
-
-// SetLevel sets a log level by its name, in any letter case.
-func SetLevel(level zap.AtomicLevel, name string) error {
-	parsed, err := zap.ParseAtomicLevel(name)
-	if err != nil || name == "" || parsed.Level() > zap.ErrorLevel {
-		return fmt.Errorf("%q is not a log level: use debug, info, warn or error", name)
-	}
-	level.SetLevel(parsed.Level())
-	return nil
 }
 
 func respond(w http.ResponseWriter, result any, err error) {
@@ -117,7 +108,7 @@ func decodeStrictly(from io.Reader, into any) error {
 	if err := in.Decode(into); err != nil {
 		return fmt.Errorf("cannot read the request: %w", err)
 	}
-	if in.More() {
+	if _, err := in.Token(); !errors.Is(err, io.EOF) {
 		return errors.New("cannot read the request: more follows its JSON object")
 	}
 	return nil

@@ -13,6 +13,7 @@ import (
 	"github.com/gospf/gospf/config"
 	"github.com/gospf/gospf/internal/cli"
 	"github.com/gospf/gospf/internal/control"
+	"github.com/gospf/gospf/internal/logging"
 	"github.com/gospf/gospf/internal/version"
 	"github.com/gospf/gospf/ospf"
 	"github.com/gospf/gospf/ospf/packet"
@@ -74,7 +75,7 @@ on the interfaces named, and announce the loopback's addresses.`,
 
 func (f *flags) complete() error {
 	if f.logLevel != "" {
-		if err := control.SetLevel(zap.NewAtomicLevel(), f.logLevel); err != nil {
+		if err := logging.SetLevel(zap.NewAtomicLevel(), f.logLevel); err != nil {
 			return cli.Usagef("%v", err)
 		}
 	}

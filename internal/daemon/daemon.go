@@ -56,7 +56,7 @@ func run(ctx context.Context, f flags, stderr io.Writer) error {
 		return err
 	}
 	d := &daemon{flags: f, cfg: cfg, level: zap.NewAtomicLevel()}
-	if err := control.SetLevel(d.level, cmp.Or(f.logLevel, cfg.Log.Level, "info")); err != nil {
+	if err := logging.SetLevel(d.level, cmp.Or(f.logLevel, cfg.Log.Level, "info")); err != nil {
 		return err
 	}
 	log, flush := logging.New(stderr, d.level, cfg.Log.JSON)
@@ -164,7 +164,7 @@ func (d *daemon) apply(cfg *config.Config) error {
 	}
 	old := d.cfg
 	if d.cfg = cfg; cfg.Log.Level != old.Log.Level {
-		return control.SetLevel(d.level, cmp.Or(cfg.Log.Level, "info"))
+		return logging.SetLevel(d.level, cmp.Or(cfg.Log.Level, "info"))
 	}
 	return nil
 }

@@ -2,6 +2,7 @@
 package logging
 
 import (
+	"fmt"
 	"io"
 	"sync"
 	"time"
@@ -32,6 +33,16 @@ func New(to io.Writer, level zapcore.LevelEnabler, asJSON bool) (log *zap.Logger
 	go q.drain(to, zap.New(zapcore.NewCore(encoder, zapcore.AddSync(to), zap.WarnLevel)))
 	core := zapcore.NewCore(encoder, zapcore.AddSync(q), level)
 	return zap.New(zapcore.NewSamplerWithOptions(core, time.Second, burst, burst)), q.flush
+}
+
+// SetLevel sets a log level by its name, in any letter case.
+func SetLevel(level zap.AtomicLevel, name string) error {
+	parsed, err := zap.ParseAtomicLevel(name)
+	if err != nil || name == "" || parsed.Level() > zap.ErrorLevel {
+		return fmt.Errorf("%q is not a log level: use debug, info, warn or error", name)
+	}
+	level.SetLevel(parsed.Level())
+	return nil
 }
 
 // queue holds whole lines. Once it is full, it drops all until they are taken.
