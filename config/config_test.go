@@ -83,6 +83,9 @@ func TestErrorsNameLineKeyAndFix(t *testing.T) {
 		"router-id = '0.0.0.0'\n" + v2:              "f:1: router-id: cannot be zero",
 		"fib = 'kernal'\n" + v2:                     `did you mean "kernel"?`,
 		"kernel.protocol = 188\n" + v2:              "use another",
+		"kernel.protocol = 9\n" + v2:                "router advertisements",
+		"kernel.protocol = 16\n" + v2:               "DHCP",
+		"kernel.table = 255\n" + v2:                 "f:1: kernel.table: 255 is",
 		"metrics = 'localhost'\n" + v2:              "neither a port",
 		v2 + v2:                                     `f:3: instance.name: two instances are named "ospfv2"`,
 		v2 + eth + v2 + "name = 'b'\n" + eth:        `f:9: instance.interface.name: instance ospfv2 already runs on "eth0"`,
@@ -108,6 +111,7 @@ func TestErrorsNameLineKeyAndFix(t *testing.T) {
 		v3 + eth + "neighbors = '2001:db8::1'":      "link-local",
 		v2 + eth + "authentication.key-chain = 'x'": "no [[key-chain]]",
 		v2 + eth + "authentication = {key-chain = 'x', send-until = 2030-01-01}": "move those into the chain",
+		"fib = 'zebra'\n" + v2 + eth + "network = 'manet'\none-way-links = true": `f:7: instance.interface.one-way-links: needs fib = "kernel"`,
 		v2 + eth + "authentication.key-file = 'x'":                               "f:5: instance.interface.authentication.key-file: cannot read the key",
 		v3 + eth + "authentication = {algorithm = 'md5', key = 'x'}":             "OSPFv3 has no md5",
 	} {

@@ -17,9 +17,15 @@ import (
 )
 
 const (
-	maxErrors = 20
-	maxMetric = packet.LSInfinity - 1
+	maxErrors  = 20
+	maxMetric  = packet.LSInfinity - 1
+	localTable = 255 // RT_TABLE_LOCAL
 )
+
+// protocolOwners are the numbers of linux/rtnetlink.h whose routes a host depends on, or that zebra takes for its own.
+var protocolOwners = map[uint8]string{
+	1: "ICMP redirects", 2: "the kernel", 3: "the operator", 4: "the operator", 9: "router advertisements", 16: "DHCP", 188: "zebra",
+}
 
 // Validate reports what is wrong with a configuration that a program has built. It reads the key files.
 func (c *Config) Validate() error { return c.check(tomlfile.Places{}) }
@@ -94,9 +100,11 @@ func (c *Config) check(places tomlfile.Places) error {
 func (v *checker) host() {
 	c := v.config
 	keyword(v, "fib", c.FIB)
-	const lastKernelProtocol, zebraProtocol = 4, 188
-	if p := c.Kernel.Protocol; p != 0 && p <= lastKernelProtocol || p == zebraProtocol {
-		v.fail("kernel.protocol", "%d marks the routes of the kernel, of the operator or of zebra: use another, such as 89", p)
+	if owner, taken := protocolOwners[c.Kernel.Protocol]; taken {
+		v.fail("kernel.protocol", "%d marks the routes of %s, which would be removed: use another, such as 89", c.Kernel.Protocol, owner)
+	}
+	if c.Kernel.Table == localTable {
+		v.fail("kernel.table", "%d is the kernel's table of the host's own addresses: use another", localTable)
 	}
 	if err := choose(new(string), []byte(c.Log.Level), "debug", "info", "warn", "error"); err != nil {
 		v.fail("log.level", "%v", err)

@@ -143,6 +143,8 @@ func (v *checker) overlay(at string, i *Interface, first map[packet.AreaID]profi
 		v.fail(at+"."+key, `applies only to radio interfaces: add network = "manet"`)
 	case key != "" && i.Overlay != nil:
 		v.fail(at+"."+key, "cannot be combined with an Overlay of the program's own")
+	case i.OneWayLinks && v.config.FIB == FIBZebra:
+		v.fail(at+".one-way-links", `needs fib = "kernel", since zebra cannot be given a neighbor's link-layer address`)
 	case i.isMANET() && i.Overlay == nil:
 		if _, ok := first[i.Area]; !ok {
 			first[i.Area] = i.Settings
