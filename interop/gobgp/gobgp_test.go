@@ -237,3 +237,27 @@ func TestParseCommunity(t *testing.T) {
 		}
 	}
 }
+
+// GoBGP keeps this setting in a global variable, so the test runs alone.
+func TestTheBestOfEqualPathsIsImported(t *testing.T) {
+	e := newEmbedded(t)
+	must(t, e.bgp.StopBgp(t.Context(), &api.StopBgpRequest{}))
+	must(t, e.bgp.StartBgp(t.Context(), &api.StartBgpRequest{
+		Global: &api.Global{Asn: 65001, RouterId: "0.0.0.1", ListenPort: -1, UseMultiplePaths: true},
+	}))
+	mark := bgp.NewPathAttributeLargeCommunities([]*bgp.LargeCommunity{{ASN: 65001, LocalData1: 89}})
+	e.learn("20.1.0.0/16", 65100)
+	e.learn("20.1.0.0/16", 65101, mark)
+	e.learn("20.2.0.0/16", 65100, mark)
+	e.learn("20.2.0.0/16", 65101)
+	var want []string
+	must(t, e.bgp.ListPath(t.Context(), &api.ListPathRequest{Family: &api.Family{Afi: api.Family_AFI_IP, Safi: api.Family_SAFI_UNICAST}}, func(d *api.Destination) {
+		if len(d.Paths[0].Pattrs) < len(d.Paths[1].Pattrs) { // the best one has no mark
+			want = append(want, d.Prefix+" cost 10 20 tag 179")
+		}
+	}))
+	e.learn("20.3.0.0/16", 65100)
+	slices.Sort(want)
+	defer e.run(gobgp.Config{Import: filter(t, "20.0.0.0/8")})()
+	e.awaitImported(append(want, "20.3.0.0/16 cost 10 20 tag 179")...)
+}

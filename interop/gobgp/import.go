@@ -23,17 +23,17 @@ type importer struct {
 	refused  map[bool]bool // by family: the router lacks routes that it has refused
 }
 
-// handle takes changes of best paths, of which the last for a prefix counts.
+// handle takes changes of best paths. With multiple paths in use, GoBGP lists a prefix's equal ones, the best first.
 func (in *importer) handle(paths []*api.Path) error {
-	latest := map[netip.Prefix]*api.Path{}
-	for _, path := range paths {
+	best := map[netip.Prefix]*api.Path{}
+	for _, path := range slices.Backward(paths) {
 		if p, ok := prefixOf(path); ok && routable(p.Addr()) && selects(in.cfg.Import, p) {
-			latest[p] = path
+			best[p] = path
 		}
 	}
 	var gone []netip.Prefix
 	byFamily := map[bool][]ospf.External{}
-	for p, path := range latest {
+	for p, path := range best {
 		if e, ok := in.external(p, path); ok {
 			byFamily[p.Addr().Is6()] = append(byFamily[p.Addr().Is6()], e)
 		} else if _, had := in.imported[p]; had {
