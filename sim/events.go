@@ -1,12 +1,9 @@
 package sim
 
 import (
-	"maps"
 	"math"
 	"slices"
 	"time"
-
-	"github.com/gospf/gospf/ospf/packet"
 )
 
 // maxSkew keeps any number of jumps from overflowing a router's clock.
@@ -75,39 +72,4 @@ func (n *network) endCalm(c *calm) {
 	n.meter.calms = append(n.meter.calms, outcome)
 	n.calms = slices.DeleteFunc(n.calms, func(other *calm) bool { return other == c })
 	n.world.calms--
-}
-
-// databasesAgree compares each router with the first of its component. It leaves out what routers may
-// rightly differ on: LSAs of link scope, flushed ones, and those of routers that are out of reach.
-func (n *network) databasesAgree() bool {
-	firsts := map[int32]map[packet.Key]instance{}
-	for _, r := range n.routers {
-		if r.engine == nil {
-			continue
-		}
-		held := n.instancesHeld(r)
-		first, ok := firsts[n.world.component[r.index]]
-		if !ok {
-			firsts[n.world.component[r.index]] = held
-		} else if !maps.Equal(first, held) {
-			return false
-		}
-	}
-	return true
-}
-
-type instance struct {
-	sequence packet.SeqNum
-	checksum uint16
-}
-
-func (n *network) instancesHeld(r *router) map[packet.Key]instance {
-	held := map[packet.Key]instance{}
-	for _, lsa := range r.engine.Database() {
-		h := lsa.Header
-		if n.world.connected(r.index, indexOfID(h.Adv)) && lsa.Scope != packet.ScopeLink && h.Age < packet.MaxAge {
-			held[h.Key] = instance{h.Seq, h.Checksum}
-		}
-	}
-	return held
 }

@@ -212,3 +212,13 @@ func Example() {
 	fmt.Println(r.Delivery, r.Hops)
 	// Output: 1 2
 }
+
+// Collisions cause repairs, and repairs collisions. A crowd must get out of that on its own.
+func TestACrowdOnASlowChannelRecoversFromItsStart(t *testing.T) {
+	s := with(t, sim.Default(), profile.Settings{})
+	s.Nodes, s.Width, s.Height, s.Radio.Range, s.Radio.Rate = 60, 500, 500, 250, 500
+	s.Warmup, s.Duration = 45*time.Second, 55*time.Second
+	if r := run(t, s, sim.Options{}); r.Control > 100 || r.Delivery < 0.93 {
+		t.Errorf("%.0f kbit/s of control traffic, and delivery of %.3f", r.Control, r.Delivery)
+	}
+}

@@ -71,9 +71,12 @@ func soak(t *testing.T, s sim.Scenario) {
 			heaps = append(heaps, max(liveHeap(), before)-before)
 		}
 	}})
-	slowest := 0.0
+	var slowest sim.Convergence
 	for _, c := range r.Calms {
-		if slowest = max(slowest, c.Took); math.IsNaN(c.Took) || !c.Agree {
+		if c.Took > slowest.Took {
+			slowest = c
+		}
+		if math.IsNaN(c.Took) || !c.Agree {
 			t.Errorf("the calm at %v: routes converged after %v s, databases agree: %v", c.Start, c.Took, c.Agree)
 		}
 	}
@@ -85,5 +88,5 @@ func soak(t *testing.T, s sim.Scenario) {
 	if late > early+early/4+64<<10 {
 		t.Errorf("the heap grew from %d to %d bytes", early, late)
 	}
-	t.Logf("%d calms, the slowest %.1f s; heap %d KiB in the first half, %d KiB in the second", rounds, slowest, early>>10, late>>10)
+	t.Logf("%d calms, the slowest %.1f s at %v; heap %d KiB in the first half, %d KiB in the second", rounds, slowest.Took, slowest.Start, early>>10, late>>10)
 }

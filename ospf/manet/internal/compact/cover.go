@@ -1,6 +1,10 @@
 package compact
 
-import "github.com/gospf/gospf/ospf/packet"
+import (
+	"math/bits"
+
+	"github.com/gospf/gospf/ospf/packet"
+)
 
 // lossy is the share of lost Hellos from which a neighbor must have had two chances to hear an LSA.
 const lossy = 0.04
@@ -14,8 +18,9 @@ func (s *set) has(slot int) bool { return s[slot/64]&(1<<(slot%64)) != 0 }
 // coverage holds the peers that have been within reach of a transmission of an instance.
 // A router relays the instance only if some peer has not.
 type coverage struct {
-	first reached
-	rest  *[len(set{}) - 1]reached // few routers have that many neighbors
+	senders int
+	first   reached
+	rest    *[len(set{}) - 1]reached // few routers have that many neighbors
 }
 
 // reached is a word of two sets: the peers that were within reach of one sender, and of two.
@@ -32,7 +37,7 @@ func (c *coverage) word(i int) *reached {
 }
 
 func (c *coverage) clear() {
-	if c.first = (reached{}); c.rest != nil {
+	if c.senders, c.first = 0, (reached{}); c.rest != nil {
 		clear(c.rest[:])
 	}
 }
@@ -61,29 +66,37 @@ func (l *link) cover(c *coverage, sender *peer) {
 		w.once |= reach
 	}
 	c.holds(sender)
+	c.senders++
 }
 
 // words returns how much of a set is in use.
 func (l *link) words() int { return (len(l.peers) + 63) / 64 }
 
-// audience returns the peers that a relay serves.
-func (l *link) audience() (s set) {
+// audience holds the peers that a relay serves, and those of them whose ID is lower than ours.
+type audience struct{ all, lower set }
+
+func (l *link) audience() (a audience) {
 	for p := range l.eachPeer {
 		if !p.overdue && !p.plain {
-			s.add(p.slot)
+			a.all.add(p.slot)
+			if p.id < l.area.self {
+				a.lower.add(p.slot)
+			}
 		}
 	}
-	return s
+	return a
 }
 
-func (l *link) needed(c *coverage, audience *set) bool {
+func (l *link) needed(c *coverage, audience *audience) bool {
 	for i := range l.words() {
 		served := c.word(i).once
 		if l.channel.loss.share() > lossy {
 			served = c.word(i).twice
 		}
-		if audience[i]&^served != 0 {
-			return true
+		for left := audience.all[i] &^ served; left != 0; left &= left - 1 {
+			if c.senders < crowdSenders || l.serves(l.peers[64*i+bits.TrailingZeros64(left)], c, audience) {
+				return true
+			}
 		}
 	}
 	return false

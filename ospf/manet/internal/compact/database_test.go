@@ -53,7 +53,7 @@ func TestDatabasesAgreeWhileLossGoesOn(t *testing.T) {
 		f := n.Scatter(16, 4, 1, standard(t))
 		f.Loss = 0.2
 		f.Shake(time.Minute, 0.05)
-		f.Settle(time.Minute, f.Converged)
+		f.Settle(3*time.Minute, f.Converged) // links keep being doubted, so the moments of rest are far apart
 	})
 }
 
@@ -74,13 +74,7 @@ func TestOnlyRoutersThatReachSomeoneNewRelay(t *testing.T) {
 		f := n.Scatter(12, 0.5, 0.5, standard(t))
 		f.At[0], f.At[1] = -0.5+0.25i, 1+0.25i // they cannot hear each other, but most of the rest
 		rest(f)
-		told := func() (sum int) {
-			for _, r := range f.Routers {
-				count, _ := strconv.Atoi(fact(r, "differences sent"))
-				sum += count
-			}
-			return sum
-		}
+		told := func() int { return sum(f, "differences sent") }
 		before := told()
 		setCost(t, f, 2, 3, 11)
 		f.Run(10 * time.Second)

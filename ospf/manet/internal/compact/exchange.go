@@ -47,7 +47,7 @@ func (l *link) compareDigests(p *peer, m *message) {
 		return
 	}
 	stranger := s.stranger
-	if stranger && !s.known {
+	if stranger && !s.known && l.drawn(len(m.greetings), 1) { // all whom it greets are as new to it
 		l.owed = len(l.origins.all)
 	}
 	s.known, s.contents, s.still = true, m.contents, m.hasTopology
@@ -63,7 +63,8 @@ func (l *link) compareDigests(p *peer, m *message) {
 		s.differs, s.since, s.patience = true, now, longPatience+a.upTo(longPatience)
 	}
 	patience := s.patience
-	switch lead := l.lead(m.contents); {
+	lead := l.lead(m.contents)
+	switch {
 	case stranger && lead >= 0:
 		patience = 0
 	case !sameContents && lead > 0:
@@ -71,7 +72,7 @@ func (l *link) compareDigests(p *peer, m *message) {
 	case stranger:
 		patience /= 3
 	}
-	if now >= s.since+patience<<s.failures && now >= l.sync.busyUntil {
+	if now >= s.since+patience<<s.failures && now >= l.sync.busyUntil && l.mayExchange(lead) {
 		l.startExchange(p)
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"github.com/gospf/gospf/ospf/overlay"
+	"github.com/gospf/gospf/ospf/packet"
 )
 
 // An LS Update is relayed after a random wait between these, in which others may make it needless.
@@ -42,6 +43,9 @@ func (l *link) Relay(f *overlay.Flood) overlay.Relay {
 		l.relayAsNews(o, from)
 		return overlay.Relay{}
 	}
+	if f.Key == l.area.keyOf(l.area.self) && l.plainPeers == 0 {
+		l.floodPrefixes(f.Adv)
+	}
 	if from == nil || l.plainPeers > 0 {
 		return overlay.Relay{Send: len(l.byID) > 0}
 	}
@@ -50,9 +54,16 @@ func (l *link) Relay(f *overlay.Flood) overlay.Relay {
 	l.waiting[f.Key] = c
 	now := l.area.Now()
 	if l.relayAt <= now { // otherwise it shares a packet with those that already wait
-		l.relayAt = now + minRelayWait + l.area.upTo(maxRelayWait-minRelayWait)
+		l.relayAt = now + minRelayWait + l.area.upTo(max(maxRelayWait, l.round())-minRelayWait)
 	}
 	return overlay.Relay{Send: true, After: l.relayAt - now}
+}
+
+// floodPrefixes sends along what an OSPFv2 router-LSA would hold, for neighbors that are new to a router.
+func (l *link) floodPrefixes(of packet.RouterID) {
+	if l.area.version == packet.V3 {
+		l.Flood(packet.Key{Type: packet.V3IntraAreaPrefix, Adv: of}, false)
+	}
 }
 
 func (l *link) Reconsider(f *overlay.Flood, _ []overlay.Neighbor) overlay.Relay {

@@ -48,7 +48,8 @@ func (l *link) WriteHello(h *overlay.OutgoingHello) {
 	h.TLVs = append(h.TLVs, packet.TLV{Type: manet.PrivateType, Value: w.b})
 
 	if len(l.queue) > 0 {
-		h.Next = min(h.Next, spillDelay+l.area.upTo(spillDelay))
+		wait := max(spillDelay, l.round())
+		h.Next = min(h.Next, wait+l.area.upTo(wait))
 	}
 	if l.area.Now() > l.relayAt+time.Second {
 		clear(l.waiting) // of LSAs that left the database while they waited

@@ -70,7 +70,9 @@ type link struct {
 	turn    int               // the last of them that a Hello told of
 	owed    int               // how many to tell of at once, for a newcomer
 	queue   []packet.RouterID // those with news to pass on
-	wants   []want
+
+	wants      []want
+	wantsHeard int // the cost of what others have asked for since our last Hello
 
 	waiting map[packet.Key]*coverage // LSAs that wait to be relayed in an update
 	relayAt time.Duration

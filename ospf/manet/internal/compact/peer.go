@@ -44,6 +44,7 @@ type peer struct {
 	overdue bool
 
 	reach      set // our peers that it advertises links to
+	reachesUs  bool
 	reachValid bool
 
 	sync peerSync
@@ -130,12 +131,13 @@ func (l *link) peersChanged() {
 // reachOf returns our peers that hear a peer, as far as its router-LSA tells.
 func (l *link) reachOf(p *peer) *set {
 	if !p.reachValid {
-		p.reach, p.reachValid = set{}, true
+		p.reach, p.reachesUs, p.reachValid = set{}, false, true
 		l.area.edges = l.area.Edges(l.area.edges[:0], p.id)
 		for _, e := range l.area.edges {
 			if other := l.byID[e.To]; other != nil {
 				p.reach.add(other.slot)
 			}
+			p.reachesUs = p.reachesUs || e.To == l.area.self
 		}
 	}
 	return &p.reach

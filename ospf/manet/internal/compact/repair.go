@@ -42,29 +42,46 @@ func (l *link) held(id packet.RouterID) packet.SeqNum {
 	return packet.InitialSeq - 1
 }
 
+// writeWants asks for what others have left of the budget, and always for something. The rest waits.
 func (l *link) writeWants(w *writer, room int) {
-	for _, want := range l.wants {
-		if len(w.b) < room && l.held(want.origin) == want.held {
-			w.request(want.request)
-			l.sent.repairs++
+	allowance := max((wantBudget-l.wantsHeard)/2, 1)
+	l.wantsHeard = 0
+	l.wants = slices.DeleteFunc(l.wants, func(want want) bool {
+		if p := l.byID[want.of]; p == nil || !p.usable() || l.held(want.origin) != want.held {
+			return true
 		}
-	}
-	l.wants = l.wants[:0]
+		if allowance <= 0 || len(w.b) >= room {
+			return false
+		}
+		allowance -= want.cost()
+		w.request(want.request)
+		l.sent.repairs++
+		return true
+	})
 }
 
 func (l *link) readWants(requests []request) {
 	for _, r := range requests {
-		if r.of != l.area.self {
+		if l.wantsHeard += r.cost(); r.of != l.area.self {
+			l.overhearWant(r)
 			continue
 		}
 		switch o := l.origins.find(r.origin); {
 		case o == nil:
 		case r.update:
 			l.Flood(l.area.keyOf(r.origin), false)
+			l.floodPrefixes(r.origin)
 		default:
 			o.asked = true
 			l.enqueue(o)
 		}
+	}
+}
+
+// overhearWant drops a want of ours if we will hear the answer to another's.
+func (l *link) overhearWant(r request) {
+	if p := l.byID[r.of]; p != nil && p.usable() {
+		l.wants = slices.DeleteFunc(l.wants, func(w want) bool { return w.origin == r.origin && (r.update || !w.update) })
 	}
 }
 
