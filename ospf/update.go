@@ -50,7 +50,7 @@ func (n *neighbor) receiveLSA(lsa packet.LSA, unicast bool) bool {
 	switch {
 	case held == nil && h.Age == packet.MaxAge && e.exchanging == 0 && i.hooks.Flooding.KeepFlushes == 0: // step 4
 		r.Arrival = overlay.Unwanted
-	case order > 0 && !requested && s.tooSoon(held):
+	case order > 0 && !requested && !i.hooks.Flooding.NoMinArrival && s.tooSoon(held):
 		n.rememberAck(s, held, h)
 		return true
 	case order > 0: // step 5

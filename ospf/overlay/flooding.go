@@ -27,6 +27,8 @@ type FloodRules struct {
 	KeepFlushes time.Duration
 	// NoSendBack omits RFC 2328 §13 step 8, the reply to an older instance.
 	NoSendBack bool
+	// NoMinArrival omits step 5a, for an overlay in which nothing would retransmit the instance that it drops.
+	NoMinArrival bool
 }
 
 // Flood is a new instance of an LSA on its way out of an interface.

@@ -181,6 +181,27 @@ func TestAMissedFlushDoesNotBringTheRouteBack(t *testing.T) {
 	})
 }
 
+// Nothing would retransmit an instance that MinLSArrival dropped.
+func TestAnUpdateRightAfterAnotherIsTaken(t *testing.T) {
+	eachVersion(t, func(t *testing.T, n *testnet.Net) {
+		f := n.Line(3, standard(t))
+		first, prefix := f.Routers[0], n.Prefix("10.7.0.0/24")
+		f.Radio.Ports[0].MinLSInterval, f.Radio.Ports[0].MinLSArrival = 300*time.Millisecond, 100*time.Millisecond
+		f.Run(0)
+		announce(t, n, first, "10.8.0.0/24")
+		rest(f)
+		for metric := range uint32(2) {
+			if err := first.Announce(n.Now, ospf.External{Prefix: prefix, Metric: 7 + metric}); err != nil {
+				t.Fatal(err)
+			}
+			f.Run(350 * time.Millisecond)
+		}
+		if got := f.Routers[2].FIB[prefix].Type2Cost; got != 8 {
+			t.Errorf("the metric is %d, want 8", got)
+		}
+	})
+}
+
 func TestALateJoinerSynchronizesOnceAndRelaysNothing(t *testing.T) {
 	eachVersion(t, func(t *testing.T, n *testnet.Net) {
 		f := n.Scatter(12, 0.7, 0.7, standard(t))

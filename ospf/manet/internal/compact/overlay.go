@@ -114,7 +114,9 @@ func (a *area) Attach(host overlay.Link, spec overlay.Spec) (overlay.LinkHooks, 
 	return overlay.LinkHooks{
 		Admit: l, WriteHello: l, ReadHello: l, KeepAlive: l, Neighbors: l, Adjacency: l, Exchange: l,
 		Relay: l, Pushback: l, Owes: l, Ack: l, Advertise: l, Cost: metric.Cost,
-		Flooding: overlay.FloodRules{FromTwoWay: true, Jitter: floodJitter, NoSendBack: true, KeepFlushes: flushHold},
+		Flooding: overlay.FloodRules{
+			FromTwoWay: true, Jitter: floodJitter, NoSendBack: true, NoMinArrival: true, KeepFlushes: flushHold,
+		},
 	}, nil
 }
 
