@@ -5,6 +5,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/gospf/gospf/internal/sim/sweep"
 	"github.com/gospf/gospf/ospf/manet/profile"
 	"github.com/gospf/gospf/sim"
 )
@@ -12,7 +13,11 @@ import (
 func benchmark(b *testing.B, s sim.Scenario, limit time.Duration) {
 	var r *sim.Result
 	for b.Loop() {
-		r = run(b, s, sim.Options{Cores: runtime.GOMAXPROCS(0)})
+		outcomes, err := new(sweep.Runner).Run(b.Context(), []sweep.Case{{Scenario: s, Runs: 1}}) // as the command does
+		if err != nil {
+			b.Fatal(err)
+		}
+		r = outcomes[0].Results[0]
 	}
 	var m runtime.MemStats
 	runtime.ReadMemStats(&m)

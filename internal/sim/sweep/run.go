@@ -2,7 +2,10 @@ package sweep
 
 import (
 	"context"
+	"os"
 	"runtime"
+	"runtime/debug"
+	"slices"
 	"sync/atomic"
 	"time"
 
@@ -14,6 +17,9 @@ import (
 
 // memoryBudget bounds the sum of the squares of the router counts of the runs under way.
 const memoryBudget = 1500 * 1500
+
+// From a run of largeWeight on, the heap may grow by only largeGCPercent between collections, not double.
+const largeWeight, largeGCPercent = 500 * 500, 40
 
 // Outcome is a case with the result of each of its runs.
 type Outcome struct {
@@ -44,6 +50,9 @@ func (r *Runner) Run(ctx context.Context, cases []Case) ([]Outcome, error) {
 	for _, c := range cases {
 		runs += c.Runs
 		r.total.Add(int64(c.Runs) * c.weight() * int64((c.Scenario.Duration+c.Scenario.Settle)/time.Second))
+	}
+	if slices.ContainsFunc(cases, func(c Case) bool { return c.weight() >= largeWeight }) && os.Getenv("GOGC") == "" {
+		defer debug.SetGCPercent(debug.SetGCPercent(largeGCPercent))
 	}
 	cores, memory := runtime.GOMAXPROCS(0), semaphore.NewWeighted(memoryBudget)
 	group, ctx := errgroup.WithContext(ctx)
