@@ -6,6 +6,7 @@ import (
 
 	"github.com/gospf/gospf/internal/peer"
 	"github.com/gospf/gospf/internal/testbed"
+	"github.com/gospf/gospf/ospf"
 )
 
 // In each case gospf, as g, shares a link with peer p, and has a dearer spare one to it. On a broadcast link
@@ -36,7 +37,7 @@ func startAdjacency(b *bed, order []string, master bool) {
 	b.add(0, map[bool]string{true: others + " g", false: "g " + others}[master])
 	b.wire("g-p", 0, 50)
 	if order == nil {
-		b.join(peer.Interface{Name: "main", Network: peer.PointToPoint}, "g p")
+		b.join(peer.Interface{Name: "main", Network: ospf.PointToPoint}, "g p")
 		b.start()
 		return
 	}

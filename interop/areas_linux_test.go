@@ -4,6 +4,7 @@ import (
 	"testing"
 
 	"github.com/gospf/gospf/internal/peer"
+	"github.com/gospf/gospf/ospf"
 )
 
 // twoBorders joins router "in" of area 1 to the backbone's "core" through border routers b1 and b2.
@@ -108,8 +109,8 @@ func TestStubAndTotallyStubbyAreas(t *testing.T) {
 			b.wire("core-abr", 0, 10)
 			b.wire("abr-stub", 1, 10)
 			b.wire("abr-total", 2, 10)
-			b.area("abr stub", peer.Area{ID: 1, Type: peer.Stub})
-			b.area("abr total", peer.Area{ID: 2, Type: peer.Stub, NoSummary: true})
+			b.area("abr stub", peer.Area{ID: 1, Type: ospf.StubArea})
+			b.area("abr total", peer.Area{ID: 2, Type: ospf.StubArea, NoSummary: true})
 			b.export("core", "x1", peer.Redistribution{})
 		},
 		want: all(routes("abr>x1: core", "stub>default: abr", "stub>core: abr", "stub>x1:",
@@ -122,8 +123,8 @@ func TestStubAreaLeavesByTheCheaperDefault(t *testing.T) {
 		with: []column{frrV2, birdBoth}, roles: []string{"b1", "in"},
 		build: func(b *bed) {
 			twoBorders(b, 10)
-			b.area("in b2", peer.Area{ID: 1, Type: peer.Stub})
-			b.area("b1", peer.Area{ID: 1, Type: peer.Stub, DefaultCost: 5})
+			b.area("in b2", peer.Area{ID: 1, Type: ospf.StubArea})
+			b.area("b1", peer.Area{ID: 1, Type: ospf.StubArea, DefaultCost: 5})
 		},
 		want:  routes("in>default: b2", "in>core: b1 b2"),
 		steps: []step{{"a cut", cut("in-b2"), routes("in>default: b1")}},
@@ -137,7 +138,7 @@ func TestNSSATranslatorIsElected(t *testing.T) {
 			with: with, roles: []string{"in core", "b1", "b2"}, except: "*>default " + except, steps: steps,
 			build: func(b *bed) {
 				twoBorders(b, 15)
-				b.area("in b1 b2", peer.Area{ID: 1, Type: peer.NSSA})
+				b.area("in b1 b2", peer.Area{ID: 1, Type: ospf.NSSA})
 				b.export("in", "x1", peer.Redistribution{})
 			},
 			want: all(routes("core>x1: b1", "b1>x1: in", "in>core: b1"), translates("b2")),
@@ -172,7 +173,7 @@ func TestTotallyStubbyNSSA(t *testing.T) {
 			b.add(0, "abr core")
 			b.wire("in-abr", 1, 10)
 			b.wire("abr-core", 0, 10)
-			b.area("in abr", peer.Area{ID: 1, Type: peer.NSSA, NoSummary: true})
+			b.area("in abr", peer.Area{ID: 1, Type: ospf.NSSA, NoSummary: true})
 			b.export("in", "x1", peer.Redistribution{Type1: true})
 			b.withdraw("in", "x1")
 			b.export("core", "x2", peer.Redistribution{})
@@ -198,7 +199,7 @@ func TestNSSARangeCondensesTranslatedRoutes(t *testing.T) {
 			b.add(0, "abr core")
 			b.wire("in-abr", 1, 10)
 			b.wire("abr-core", 0, 10)
-			b.area("in abr", peer.Area{ID: 1, Type: peer.NSSA})
+			b.area("in abr", peer.Area{ID: 1, Type: ospf.NSSA})
 			b.configure("abr", func(in *peer.Instance) { in.Areas[0].NSSARanges = []peer.Range{{Prefix: b.prefix(both, in.Protocol)}} })
 			b.export("in", "x1 x2 x3", peer.Redistribution{})
 		},
@@ -212,8 +213,8 @@ func TestNSSATranslatorByConfiguration(t *testing.T) {
 		with: []column{frrV2, birdBoth}, roles: []string{"b1", "b2"}, except: "*>default",
 		build: func(b *bed) {
 			twoBorders(b, 15)
-			b.area("in b2", peer.Area{ID: 1, Type: peer.NSSA})
-			b.area("b1", peer.Area{ID: 1, Type: peer.NSSA, AlwaysTranslate: true})
+			b.area("in b2", peer.Area{ID: 1, Type: ospf.NSSA})
+			b.area("b1", peer.Area{ID: 1, Type: ospf.NSSA, AlwaysTranslate: true})
 			b.export("in", "x1", peer.Redistribution{})
 		},
 		want: all(routes("core>x1: b1"), translates("b1")),

@@ -13,7 +13,7 @@ import (
 )
 
 // secure gives both ends of a link a key. Beside FRR, gospf is told of that peer's OSPFv3 digest.
-func secure(b *bed, l *testbed.Link, algorithm peer.Algorithm, secret string) {
+func secure(b *bed, l *testbed.Link, algorithm packet.Algorithm, secret string) {
 	b.each(l, func(_ *testbed.Router, p peer.Protocol, i *peer.Interface) {
 		i.Keys = []peer.Key{{ID: 7, Algorithm: algorithm, Secret: secret, FRR8: b.kind == testbed.FRR && p == peer.V3}}
 	})
@@ -21,7 +21,7 @@ func secure(b *bed, l *testbed.Link, algorithm peer.Algorithm, secret string) {
 
 // Routers a and b have one link for each algorithm, and one more on which their keys differ.
 func TestAuthentication(t *testing.T) {
-	algorithms := func(with []column, each ...peer.Algorithm) feature {
+	algorithms := func(with []column, each ...packet.Algorithm) feature {
 		return feature{
 			with: with, roles: []string{"a", "b"},
 			build: func(b *bed) {
@@ -34,11 +34,11 @@ func TestAuthentication(t *testing.T) {
 			want: all(routes("a>b:"+strings.Repeat(" b", len(each)), "b>a:"+strings.Repeat(" a", len(each))), synchronized),
 		}
 	}
-	hmacs := []peer.Algorithm{peer.HMACSHA1, peer.HMACSHA256, peer.HMACSHA384, peer.HMACSHA512}
+	hmacs := []packet.Algorithm{packet.HMACSHA1, packet.HMACSHA256, packet.HMACSHA384, packet.HMACSHA512}
 	t.Parallel()
-	t.Run("simple and MD5", algorithms([]column{frrV2, birdV2}, peer.MD5, peer.Simple).run)
+	t.Run("simple and MD5", algorithms([]column{frrV2, birdV2}, packet.MD5, packet.Simple).run)
 	t.Run("HMAC", algorithms([]column{birdBoth, birdV3IPv4}, hmacs...).run)
-	t.Run("FRR 8 digest", algorithms([]column{frrV3}, peer.HMACSHA256).run)
+	t.Run("FRR 8 digest", algorithms([]column{frrV3}, packet.HMACSHA256).run)
 }
 
 // The neighbor's dead interval is long, so it still remembers the last number when gospf returns.
@@ -47,7 +47,7 @@ func TestSequenceNumbersDoNotGoBackOverACrash(t *testing.T) {
 		b := newBed(t, c.kind, c.protocols, "a")
 		l := pair(b)
 		b.each(l, patient)
-		secure(b, l, map[bool]peer.Algorithm{true: peer.MD5, false: peer.HMACSHA256}[c.String() == frrV2.String()], "s3cret")
+		secure(b, l, map[bool]packet.Algorithm{true: packet.MD5, false: packet.HMACSHA256}[c.String() == frrV2.String()], "s3cret")
 		packets := b.watch()
 		b.start()
 		for range 2 {
@@ -78,8 +78,8 @@ func TestKeysRollOverWithoutLosingTheAdjacency(t *testing.T) {
 	b.each(l, func(_ *testbed.Router, _ peer.Protocol, i *peer.Interface) {
 		i.Dead = 8
 		i.Keys = []peer.Key{
-			{ID: 1, Algorithm: peer.HMACSHA1, Secret: "old", SendUntil: change + 1},
-			{ID: 2, Algorithm: peer.HMACSHA256, Secret: "new", SendFrom: change},
+			{ID: 1, Algorithm: packet.HMACSHA1, Secret: "old", SendUntil: change + 1},
+			{ID: 2, Algorithm: packet.HMACSHA256, Secret: "new", SendFrom: change},
 		}
 	})
 	packets := b.watch()

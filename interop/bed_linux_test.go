@@ -16,6 +16,8 @@ import (
 	"github.com/gospf/gospf/internal/netns/netnstest"
 	"github.com/gospf/gospf/internal/peer"
 	"github.com/gospf/gospf/internal/testbed"
+	"github.com/gospf/gospf/ospf"
+	"github.com/gospf/gospf/ospf/packet"
 )
 
 var (
@@ -65,7 +67,7 @@ func (b *bed) must(errs ...error) {
 }
 
 // add adds routers, named with spaces between, whose loopbacks lie in an area.
-func (b *bed) add(area peer.AreaID, names string) {
+func (b *bed) add(area packet.AreaID, names string) {
 	b.t.Helper()
 	for name := range strings.FieldsSeq(names) {
 		kind := b.kind
@@ -96,10 +98,10 @@ func (b *bed) join(settings peer.Interface, names string) *testbed.Link {
 }
 
 // wire adds a point-to-point link. Its name, such as "a-b" or "a-b-2", says which routers it joins.
-func (b *bed) wire(name string, area peer.AreaID, cost int) *testbed.Link {
+func (b *bed) wire(name string, area packet.AreaID, cost int) *testbed.Link {
 	b.t.Helper()
 	ends := strings.Split(name, "-")
-	return b.join(peer.Interface{Name: name, Area: area, Cost: cost, Network: peer.PointToPoint}, ends[0]+" "+ends[1])
+	return b.join(peer.Interface{Name: name, Area: area, Cost: cost, Network: ospf.PointToPoint}, ends[0]+" "+ends[1])
 }
 
 // configure edits each instance of the named routers.

@@ -10,6 +10,7 @@ import (
 	"github.com/gospf/gospf/internal/netns/netnstest"
 	"github.com/gospf/gospf/internal/peer"
 	"github.com/gospf/gospf/internal/testbed"
+	"github.com/gospf/gospf/ospf"
 )
 
 // listNeighbors configures each router on a link with all the others.
@@ -36,7 +37,7 @@ func TestNBMAWithConfiguredNeighborsAndPolling(t *testing.T) {
 		with: []column{frrV2, birdBoth, birdV3IPv4}, roles: []string{"dr", "a"},
 		build: func(b *bed) {
 			b.add(0, "a dr b")
-			listNeighbors(b, b.join(peer.Interface{Name: "cloud", Network: peer.NBMA}, "a dr b"), "dr")
+			listNeighbors(b, b.join(peer.Interface{Name: "cloud", Network: ospf.NBMA}, "a dr b"), "dr")
 		},
 		want: all(routes("a>b: b", "b>a: a", "a>dr: dr"), synchronized),
 		steps: []step{
@@ -52,7 +53,7 @@ func TestPointToMultipointNextHopsAreEachNeighborsOwn(t *testing.T) {
 		with: []column{frrV2, birdBoth}, roles: []string{"a", "b", "c"},
 		build: func(b *bed) {
 			b.add(0, "a b c")
-			cloud := b.join(peer.Interface{Name: "cloud", Network: peer.PointToMultipoint}, "a b c")
+			cloud := b.join(peer.Interface{Name: "cloud", Network: ospf.PointToMultipoint}, "a b c")
 			if b.kind == testbed.BIRD {
 				listNeighbors(b, cloud, "a b c")
 			}
@@ -175,7 +176,7 @@ func TestCostFromReferenceBandwidth(t *testing.T) {
 }
 
 // tunnel joins a and b as WireGuard would, with no multicast.
-func tunnel(b *bed, network peer.Network) {
+func tunnel(b *bed, network ospf.Network) {
 	from, to := b.Router("a"), b.Router("b")
 	wg, err := netns.NewTunnel(from.Namespace, "wg0", to.Namespace, "wg0")
 	netnstest.Require(b.t, err)
@@ -193,7 +194,7 @@ func TestTunnelWithoutMulticast(t *testing.T) {
 		with: []column{frrV2, birdBoth}, roles: []string{"a", "b"},
 		build: func(b *bed) {
 			b.add(0, "a b")
-			tunnel(b, map[testbed.Kind]peer.Network{testbed.FRR: peer.NBMA, testbed.BIRD: peer.PointToMultipoint}[b.kind])
+			tunnel(b, map[testbed.Kind]ospf.Network{testbed.FRR: ospf.NBMA, testbed.BIRD: ospf.PointToMultipoint}[b.kind])
 		},
 		want: all(routes("a>b: b", "b>a: a"), synchronized, connected),
 	}.run(t)

@@ -13,6 +13,7 @@ import (
 	"github.com/gospf/gospf/internal/netns"
 	"github.com/gospf/gospf/internal/peer"
 	"github.com/gospf/gospf/internal/testbed"
+	"github.com/gospf/gospf/ospf"
 )
 
 // besideBIRD returns an empty network of both versions, in which router a will be gospf.
@@ -166,7 +167,7 @@ func TestSendingFailsOnOneInterface(t *testing.T) {
 	b := newBed(t, testbed.BIRD, v3, "a")
 	pair(b)
 	a := b.Router("a")
-	dead := b.join(peer.Interface{Name: "wg0", Network: peer.PointToMultipoint}, "a b")
+	dead := b.join(peer.Interface{Name: "wg0", Network: ospf.PointToMultipoint}, "a b")
 	listNeighbors(b, dead, "a b")
 	rule := netlink.NewRule()
 	rule.Family, rule.OifName, rule.Type = netlink.FAMILY_V6, dead.Name, unix.FR_ACT_PROHIBIT

@@ -10,6 +10,7 @@ import (
 	"github.com/gospf/gospf/internal/peer"
 	"github.com/gospf/gospf/internal/peer/frr"
 	"github.com/gospf/gospf/internal/testbed"
+	"github.com/gospf/gospf/ospf"
 )
 
 // build makes the file's routers, links and radio, and starts nothing.
@@ -25,7 +26,7 @@ func (l *lab) build() error {
 	}
 	for _, link := range l.file.Links {
 		settings := link.settings()
-		settings.Name, settings.Network = link.Name, link.Network
+		settings.Name, settings.Network = link.Name, *link.Network
 		var routers []*testbed.Router
 		for _, name := range link.Routers {
 			routers = append(routers, l.net.Router(name))
@@ -92,11 +93,11 @@ func (l *lab) obstacle(r router, kind testbed.Kind) error {
 	for _, p := range l.file.Protocols {
 		in := peer.Instance{Protocol: p}
 		if r.Position != nil {
-			in.Interfaces = append(in.Interfaces, peer.Interface{Network: peer.MANET})
+			in.Interfaces = append(in.Interfaces, peer.Interface{Network: ospf.MANET})
 		}
 		for _, link := range l.file.Links {
 			if slices.Contains(link.Routers, r.Name) {
-				in.Interfaces = append(in.Interfaces, peer.Interface{Network: link.Network})
+				in.Interfaces = append(in.Interfaces, peer.Interface{Network: *link.Network})
 			}
 		}
 		needs.Instances = append(needs.Instances, in)
@@ -114,7 +115,7 @@ func (l *lab) obstacle(r router, kind testbed.Kind) error {
 	return tryFRR()
 }
 
-func isMultipoint(i peer.Interface) bool { return i.Network == peer.PointToMultipoint }
+func isMultipoint(i peer.Interface) bool { return i.Network == ospf.PointToMultipoint }
 
 // tryFRR starts FRR once in an empty namespace, since an installed one may still be unable to run in it.
 var tryFRR = sync.OnceValue(func() error {

@@ -12,6 +12,8 @@ import (
 	"github.com/gospf/gospf/internal/testbed"
 	"github.com/gospf/gospf/internal/textfile"
 	"github.com/gospf/gospf/internal/tomlfile"
+	"github.com/gospf/gospf/ospf"
+	"github.com/gospf/gospf/ospf/packet"
 )
 
 // plainName suits an interface, a file, and a word in the configuration of each kind of router.
@@ -120,18 +122,15 @@ func (c *checker) checkLink(path string, l link) {
 		c.oneOf(path+".routers", "a router", name, c.routers...)
 		c.require(!slices.Contains(l.Routers[:i], name), path+".routers", "lists %q twice", name)
 	}
-	c.oneOf(path+".network", "a network type", string(l.Network),
-		string(peer.Broadcast), string(peer.PointToPoint), string(peer.PointToMultipoint))
-	c.require(l.Network != peer.PointToPoint || len(l.Routers) <= 2, path+".network", "point-to-point takes only two routers")
+	c.oneOf(path+".network", "a network type of labs", l.Network.String(),
+		ospf.Broadcast.String(), ospf.PointToPoint.String(), ospf.PointToMultipoint.String())
+	c.require(*l.Network != ospf.PointToPoint || len(l.Routers) <= 2, path+".network", "point-to-point takes only two routers")
 	c.checkTimers(path, l.attachment)
 }
 
 func (c *checker) checkArea(path string, a area) {
-	if a.Type != "" {
-		c.oneOf(path+".type", "an area type", string(a.Type), "normal", string(peer.Stub), string(peer.NSSA))
-		c.require(a.ID != 0, path+".type", "the backbone must be a normal area")
-	}
-	c.require(a.Summary == nil || a.Type != "", path+".summary", `applies only with type = "stub" or "nssa"`)
+	c.require(a.ID != packet.Backbone || a.Type == ospf.NormalArea, path+".type", "the backbone must be a normal area")
+	c.require(a.Summary == nil || a.Type != ospf.NormalArea, path+".summary", `applies only with type = "stub" or "nssa"`)
 	same := slices.DeleteFunc(slices.Clone(c.Areas), func(b area) bool { return b.ID != a.ID })
 	c.require(len(same) == 1, path+".id", "area %v is listed twice", a.ID)
 	for _, p := range a.Ranges {

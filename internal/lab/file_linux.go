@@ -12,7 +12,9 @@ import (
 	"github.com/gospf/gospf/internal/testbed"
 	"github.com/gospf/gospf/internal/textfile"
 	"github.com/gospf/gospf/internal/tomlfile"
+	"github.com/gospf/gospf/ospf"
 	"github.com/gospf/gospf/ospf/manet/profile"
+	"github.com/gospf/gospf/ospf/packet"
 )
 
 const fileVersion = 1
@@ -30,10 +32,10 @@ type file struct {
 
 // attachment is what all routers on a link or on the radio are configured with.
 type attachment struct {
-	Area  peer.AreaID `toml:"area"`
-	Cost  uint16      `toml:"cost,nonzero"`
-	Hello uint16      `toml:"hello-interval,nonzero"`
-	Dead  uint16      `toml:"dead-interval,nonzero"`
+	Area  packet.AreaID `toml:"area"`
+	Cost  uint16        `toml:"cost,nonzero"`
+	Hello uint16        `toml:"hello-interval,nonzero"`
+	Dead  uint16        `toml:"dead-interval,nonzero"`
 }
 
 type radio struct {
@@ -47,19 +49,19 @@ type router struct {
 	Name     string         `toml:"name"`
 	Kinds    []testbed.Kind `toml:"kind"`
 	Position point          `toml:"position"`
-	Area     *peer.AreaID   `toml:"area"`
+	Area     *packet.AreaID `toml:"area"`
 }
 
 type link struct {
-	Name    string       `toml:"name"`
-	Routers []string     `toml:"routers"`
-	Network peer.Network `toml:"network"`
+	Name    string        `toml:"name"`
+	Routers []string      `toml:"routers"`
+	Network *ospf.Network `toml:"network"`
 	attachment
 }
 
 type area struct {
-	ID      peer.AreaID    `toml:"id"`
-	Type    peer.AreaType  `toml:"type"`
+	ID      packet.AreaID  `toml:"id"`
+	Type    ospf.AreaType  `toml:"type"`
 	Summary *bool          `toml:"summary"`
 	Ranges  []netip.Prefix `toml:"ranges"`
 }
@@ -117,19 +119,14 @@ func (f *file) fillIn() {
 	for i := range f.Protocols {
 		lower(&f.Protocols[i])
 	}
-	for i := range f.Areas {
-		if lower(&f.Areas[i].Type); f.Areas[i].Type == "normal" {
-			f.Areas[i].Type = ""
-		}
-	}
 	for i := range f.Links {
 		l := &f.Links[i]
 		l.Name = cmp.Or(l.Name, fmt.Sprint("eth", i+1))
 		l.Hello = cmp.Or(l.Hello, 1)
-		if lower(&l.Network); l.Network == "" && len(l.Routers) == 2 {
-			l.Network = peer.PointToPoint
+		if l.Network == nil && len(l.Routers) == 2 {
+			l.Network = new(ospf.PointToPoint)
 		}
-		l.Network = cmp.Or(l.Network, peer.Broadcast)
+		l.Network = cmp.Or(l.Network, new(ospf.Broadcast))
 	}
 	for i := range f.Routers {
 		r := &f.Routers[i]
@@ -146,7 +143,7 @@ func (f *file) fillIn() {
 }
 
 // areasOf returns the area of each of r's links and of its radio.
-func (f *file) areasOf(r router) (areas []peer.AreaID) {
+func (f *file) areasOf(r router) (areas []packet.AreaID) {
 	if r.Position != nil {
 		areas = append(areas, f.Radio.Area)
 	}

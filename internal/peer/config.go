@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"net/netip"
 
+	"github.com/gospf/gospf/ospf"
 	"github.com/gospf/gospf/ospf/manet/profile"
 	"github.com/gospf/gospf/ospf/packet"
 )
@@ -83,27 +84,10 @@ type Redistribution struct {
 // Cost returns the metric, with its default filled in.
 func (r Redistribution) Cost() uint32 { return cmp.Or(r.Metric, 20) }
 
-// AreaID is an area's number.
-type AreaID uint32
-
-func (a AreaID) String() string { return packet.AreaID(a).String() }
-
-// UnmarshalText reads an area as a number or in dotted form.
-func (a *AreaID) UnmarshalText(text []byte) error { return (*packet.AreaID)(a).UnmarshalText(text) }
-
-// AreaType is the kind of an area. The zero value is a normal area.
-type AreaType string
-
-// The types other than normal.
-const (
-	Stub AreaType = "stub"
-	NSSA AreaType = "nssa"
-)
-
 // Area holds an area's settings.
 type Area struct {
-	ID              AreaID
-	Type            AreaType
+	ID              packet.AreaID
+	Type            ospf.AreaType
 	NoSummary       bool
 	NSSADefault     bool   // has BIRD give an NSSA with summaries a default route, as gospf always does
 	DefaultCost     uint32 // 0 means 1
@@ -128,23 +112,11 @@ type VirtualLink struct {
 // Timers are an interface's intervals.
 type Timers struct{ Hello, Dead, Retransmit, TransmitDelay, Poll int }
 
-// Network is an interface's type. The zero value is Broadcast.
-type Network string
-
-// The network types, by the names that gospf's configuration uses.
-const (
-	Broadcast         Network = "broadcast"
-	PointToPoint      Network = "point-to-point"
-	PointToMultipoint Network = "point-to-multipoint"
-	NBMA              Network = "nbma"
-	MANET             Network = "manet"
-)
-
 // Interface holds an interface's settings.
 type Interface struct {
 	Name    string
-	Area    AreaID
-	Network Network
+	Area    packet.AreaID
+	Network ospf.Network
 	Passive bool
 	Cost    int  // 0 means 10, unless the instance has a reference bandwidth or this is lo
 	Prio    *int // nil means 1
@@ -181,23 +153,10 @@ type Neighbor struct {
 	Eligible bool // to become DR
 }
 
-// Algorithm is a kind of authentication.
-type Algorithm string
-
-// The algorithms, by the names that gospf's configuration uses.
-const (
-	Simple     Algorithm = "simple"
-	MD5        Algorithm = "md5"
-	HMACSHA1   Algorithm = "hmac-sha-1"
-	HMACSHA256 Algorithm = "hmac-sha-256"
-	HMACSHA384 Algorithm = "hmac-sha-384"
-	HMACSHA512 Algorithm = "hmac-sha-512"
-)
-
 // Key is an authentication key.
 type Key struct {
 	ID        int
-	Algorithm Algorithm
+	Algorithm packet.Algorithm
 	Secret    string
 	// FRR8 makes gospf build the OSPFv3 digest as FRR 8 does, with the protocol ID byte-swapped.
 	FRR8 bool

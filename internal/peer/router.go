@@ -23,9 +23,6 @@ type Router interface {
 // Full is the State of a complete adjacency.
 const Full = "full"
 
-// MaxAge is the age, in seconds, of an LSA that is being flushed.
-const MaxAge = 3600
-
 // Adjacency is the state of a neighbor.
 type Adjacency struct {
 	RouterID  netip.Addr

@@ -12,6 +12,7 @@ import (
 	"golang.org/x/sync/errgroup"
 
 	"github.com/gospf/gospf/internal/peer"
+	"github.com/gospf/gospf/ospf"
 )
 
 // PingPatience is long enough for a round of pings on a loaded machine.
@@ -111,7 +112,7 @@ func (r *Router) lsasByScope(p peer.Protocol) (map[peer.Scope][]peer.LSA, error)
 func (r *Router) takesExternals(p peer.Protocol) bool {
 	for _, in := range r.Config.Instances {
 		for _, i := range in.Interfaces {
-			closed := slices.ContainsFunc(in.Areas, func(a peer.Area) bool { return a.ID == i.Area && a.Type != "" })
+			closed := slices.ContainsFunc(in.Areas, func(a peer.Area) bool { return a.ID == i.Area && a.Type != ospf.NormalArea })
 			if in.Protocol == p && !i.Passive && !closed {
 				return true
 			}

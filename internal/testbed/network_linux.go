@@ -10,6 +10,8 @@ import (
 
 	"github.com/gospf/gospf/internal/netns"
 	"github.com/gospf/gospf/internal/peer"
+	"github.com/gospf/gospf/ospf"
+	"github.com/gospf/gospf/ospf/packet"
 )
 
 // Network is a set of routers and what joins them. Build it, adjust each router's Config, and call Start.
@@ -31,7 +33,7 @@ type Link struct {
 }
 
 // AddRouter adds a router that announces its loopback addresses in the given area.
-func (n *Network) AddRouter(name string, kind Kind, area peer.AreaID) (*Router, error) {
+func (n *Network) AddRouter(name string, kind Kind, area packet.AreaID) (*Router, error) {
 	ns, err := netns.New(name)
 	if err != nil {
 		return nil, err
@@ -103,7 +105,7 @@ func (n *Network) AddStation(settings peer.Interface, r *Router, at netns.Positi
 	if r.Station, err = n.Radio.Join(r.Namespace, RadioDev, at); err != nil {
 		return err
 	}
-	settings.Name, settings.Network = RadioDev, peer.MANET
+	settings.Name, settings.Network = RadioDev, ospf.MANET
 	r.Enable(settings)
 	v4 := netip.AddrFrom4([4]byte{10, 254, 0, byte(r.Number)})
 	return errors.Join(r.SetLinkLocal(RadioDev, r.LinkLocal()), r.AddAddress(RadioDev, Host(v4)))

@@ -15,6 +15,7 @@ import (
 	"github.com/gospf/gospf/internal/peer/frr"
 	"github.com/gospf/gospf/internal/peer/gospfd"
 	"github.com/gospf/gospf/internal/version"
+	"github.com/gospf/gospf/ospf"
 	"github.com/gospf/gospf/ospf/packet"
 )
 
@@ -68,9 +69,9 @@ func (b builtin) Start(host target.Host, setup target.Setup) (target.Router, err
 			}
 		}
 	}
-	c := Describe(setup)
+	c := describe(setup)
 	for n, i := range c.Instances[0].Interfaces {
-		if b.multicasts && i.Network == peer.PointToMultipoint {
+		if b.multicasts && i.Network == ospf.PointToMultipoint {
 			c.Instances[0].Interfaces[n].Neighbors = nil
 		}
 	}

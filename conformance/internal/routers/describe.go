@@ -4,12 +4,22 @@ package routers
 import (
 	"github.com/gospf/gospf/conformance/target"
 	"github.com/gospf/gospf/internal/peer"
+	"github.com/gospf/gospf/ospf"
 	"github.com/gospf/gospf/ospf/manet/profile"
 	"github.com/gospf/gospf/ospf/packet"
 )
 
-// Describe restates a setup in the terms that the three routers' configurations are written from.
-func Describe(s target.Setup) peer.Config {
+// The engine's names for a setup's types. Those left out are its zero values: a broadcast network and a normal area.
+var (
+	Networks = map[target.Network]ospf.Network{
+		target.PointToPoint: ospf.PointToPoint, target.PointToMultipoint: ospf.PointToMultipoint,
+		target.NBMA: ospf.NBMA, target.MPR: ospf.MANET, target.Relays: ospf.MANET,
+	}
+	AreaTypes = map[target.AreaType]ospf.AreaType{target.Stub: ospf.StubArea, target.NSSA: ospf.NSSA}
+)
+
+// describe restates a setup in the terms that the three routers' configurations are written from.
+func describe(s target.Setup) peer.Config {
 	in := peer.Instance{Protocol: peer.V2, InstanceID: s.InstanceID, StubRouter: s.StubRouter, RFC1583: s.RFC1583}
 	if s.Version == packet.V3 {
 		in.LABit = true
@@ -28,7 +38,7 @@ func Describe(s target.Setup) peer.Config {
 }
 
 func describeInterface(i target.Interface) peer.Interface {
-	out := peer.Interface{Name: i.Name, Area: peer.AreaID(i.Area), Cost: int(i.Cost)}
+	out := peer.Interface{Name: i.Name, Area: i.Area, Network: Networks[i.Network], Cost: int(i.Cost)}
 	switch i.Network {
 	case target.Loopback:
 		out.Passive, out.Cost = true, 0
@@ -37,9 +47,7 @@ func describeInterface(i target.Interface) peer.Interface {
 		out.Passive = true
 		return out
 	case target.MPR, target.Relays:
-		out.Network, out.Radio = peer.MANET, Radio(i)
-	default:
-		out.Network = peer.Network(i.Network)
+		out.Radio = Radio(i)
 	}
 	out.Prio = new(int(i.Priority))
 	out.Timers = peer.Timers{Hello: i.Hello, Dead: i.Dead, Retransmit: i.Retransmit, TransmitDelay: i.TransmitDelay}
@@ -50,7 +58,7 @@ func describeInterface(i target.Interface) peer.Interface {
 		out.Neighbors = append(out.Neighbors, peer.Neighbor{Addr: n.Address, Eligible: n.Eligible})
 	}
 	for _, k := range i.Keys {
-		out.Keys = append(out.Keys, peer.Key{ID: int(k.ID), Algorithm: peer.Algorithm(k.Algorithm.String()), Secret: k.Secret, Extended: k.Extended})
+		out.Keys = append(out.Keys, peer.Key{ID: int(k.ID), Algorithm: k.Algorithm, Secret: k.Secret, Extended: k.Extended})
 	}
 	return out
 }
@@ -68,10 +76,10 @@ func Radio(i target.Interface) profile.Settings {
 }
 
 func describeArea(a target.Area) peer.Area {
-	out := peer.Area{ID: peer.AreaID(a.ID), NoSummary: a.NoSummary, AlwaysTranslate: a.AlwaysTranslate,
+	out := peer.Area{ID: a.ID, Type: AreaTypes[a.Type], NoSummary: a.NoSummary, AlwaysTranslate: a.AlwaysTranslate,
 		Ranges: describeRanges(a.Ranges), NSSARanges: describeRanges(a.NSSARanges)}
 	if a.Type != target.Normal {
-		out.Type, out.DefaultCost = peer.AreaType(a.Type), a.DefaultCost
+		out.DefaultCost = a.DefaultCost
 		out.NSSADefault = a.Type == target.NSSA && !a.NoSummary
 	}
 	for _, v := range a.VirtualLinks {

@@ -11,14 +11,6 @@ import (
 	"github.com/gospf/gospf/ospf/packet"
 )
 
-var (
-	networks = map[target.Network]ospf.Network{
-		target.PointToPoint: ospf.PointToPoint, target.PointToMultipoint: ospf.PointToMultipoint,
-		target.NBMA: ospf.NBMA, target.MPR: ospf.MANET, target.Relays: ospf.MANET,
-	}
-	areaTypes = map[target.AreaType]ospf.AreaType{target.Stub: ospf.StubArea, target.NSSA: ospf.NSSA}
-)
-
 func configOf(s target.Setup, down map[int]bool) (ospf.Config, error) {
 	cfg := ospf.Config{RouterID: s.RouterID, Version: s.Version, IPv4: s.Version == packet.V3 && s.Family == target.IPv4,
 		InstanceID: s.InstanceID, StubRouter: s.StubRouter, RFC1583: s.RFC1583, LABit: true}
@@ -41,7 +33,7 @@ func seconds(n int) time.Duration { return time.Duration(n) * time.Second }
 
 func interfaceOf(i target.Interface) (out ospf.Interface, err error) {
 	out = ospf.Interface{Name: i.Name, MTU: i.MTU, Addrs: []ospf.Address{{Prefix: i.Address}},
-		Area: i.Area, Network: networks[i.Network], Passive: i.Network == target.Passive, Cost: i.Cost, Priority: i.Priority,
+		Area: i.Area, Network: routers.Networks[i.Network], Passive: i.Network == target.Passive, Cost: i.Cost, Priority: i.Priority,
 		Timers: ospf.Timers{Hello: seconds(i.Hello), Dead: seconds(i.Dead), Retransmit: seconds(i.Retransmit),
 			TransmitDelay: seconds(i.TransmitDelay), Poll: seconds(i.Poll)}}
 	if i.LinkLocal.IsValid() {
@@ -63,7 +55,7 @@ func interfaceOf(i target.Interface) (out ospf.Interface, err error) {
 }
 
 func areaOf(a target.Area) ospf.Area {
-	out := ospf.Area{ID: a.ID, Type: areaTypes[a.Type], NoSummary: a.NoSummary, DefaultCost: a.DefaultCost,
+	out := ospf.Area{ID: a.ID, Type: routers.AreaTypes[a.Type], NoSummary: a.NoSummary, DefaultCost: a.DefaultCost,
 		AlwaysTranslate: a.AlwaysTranslate, Ranges: rangesOf(a.Ranges), NSSARanges: rangesOf(a.NSSARanges)}
 	for _, v := range a.VirtualLinks {
 		timers := ospf.Timers{Hello: seconds(v.Hello), Dead: seconds(v.Dead), Retransmit: seconds(v.Retransmit)}

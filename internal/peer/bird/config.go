@@ -9,6 +9,8 @@ import (
 	"time"
 
 	"github.com/gospf/gospf/internal/peer"
+	"github.com/gospf/gospf/ospf"
+	"github.com/gospf/gospf/ospf/packet"
 )
 
 // Config returns bird.conf for c. If BIRD cannot do what c asks, the error wraps errors.ErrUnsupported.
@@ -43,7 +45,7 @@ func lacks(in peer.Instance) string {
 	}
 	for _, i := range in.Interfaces {
 		switch {
-		case i.Network == peer.MANET:
+		case i.Network == ospf.MANET:
 			return "MANET interfaces"
 		case i.MTUIgnore:
 			return "mtu-ignore setting"
@@ -77,7 +79,7 @@ func (w *writer) instance(name string) {
 	w.Number("  instance id %d;", int(w.InstanceID))
 	w.Line("  merge external yes;")
 	w.export(family, everywhere)
-	var ids []peer.AreaID
+	var ids []packet.AreaID
 	for _, i := range w.Interfaces {
 		ids = append(ids, i.Area)
 	}
@@ -129,7 +131,7 @@ func join(prefixes []netip.Prefix, separator string) string {
 	return strings.Join(texts, separator)
 }
 
-func (w *writer) area(id peer.AreaID) {
+func (w *writer) area(id packet.AreaID) {
 	w.Line("  area %v {", id)
 	for _, a := range w.Areas {
 		if a.ID == id {
@@ -145,7 +147,7 @@ func (w *writer) area(id peer.AreaID) {
 }
 
 func (w *writer) areaSettings(a peer.Area) {
-	if a.Type != "" {
+	if a.Type != ospf.NormalArea {
 		w.Line("    %s; summary %s; default cost %d;", a.Type, map[bool]string{false: "yes", true: "no"}[a.NoSummary], cmp.Or(a.DefaultCost, 1))
 	}
 	w.If(a.NSSADefault, "    default nssa yes;")
@@ -172,8 +174,8 @@ func (w *writer) timers(t peer.Timers) {
 	w.Number("      poll %d;", t.Poll)
 }
 
-var networkNames = map[peer.Network]string{
-	"": "broadcast", peer.Broadcast: "broadcast", peer.PointToPoint: "ptp", peer.PointToMultipoint: "ptmp", peer.NBMA: "nbma",
+var networkNames = map[ospf.Network]string{
+	ospf.Broadcast: "broadcast", ospf.PointToPoint: "ptp", ospf.PointToMultipoint: "ptmp", ospf.NBMA: "nbma",
 }
 
 func (w *writer) iface(i peer.Interface) {
@@ -192,12 +194,12 @@ func (w *writer) iface(i peer.Interface) {
 }
 
 func (w *writer) key(k peer.Key) {
-	if k.Algorithm == peer.Simple {
+	if k.Algorithm == packet.Simple {
 		w.Line("      authentication simple; password %q;", k.Secret)
 		return
 	}
-	algorithm := strings.Replace(string(k.Algorithm), "hmac-sha-", "hmac sha", 1)
-	if k.Algorithm == peer.MD5 {
+	algorithm := strings.Replace(k.Algorithm.String(), "hmac-sha-", "hmac sha", 1)
+	if k.Algorithm == packet.MD5 {
 		algorithm = "keyed md5"
 	}
 	w.Line("      authentication cryptographic; password %q { id %d; algorithm %s;", k.Secret, k.ID, algorithm)

@@ -14,6 +14,7 @@ import (
 
 	"github.com/gospf/gospf/internal/netns"
 	"github.com/gospf/gospf/internal/peer"
+	"github.com/gospf/gospf/ospf/packet"
 )
 
 const (
@@ -176,7 +177,7 @@ func (r *Router) Database(p peer.Protocol) ([]peer.LSA, error) {
 			if err != nil {
 				return nil, fmt.Errorf("BIRD's database row %q: %w", row, err)
 			}
-			if l.Scope = scope; age < peer.MaxAge {
+			if l.Scope = scope; age < packet.MaxAge {
 				all = append(all, l)
 			}
 		}

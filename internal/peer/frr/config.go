@@ -8,6 +8,8 @@ import (
 	"strings"
 
 	"github.com/gospf/gospf/internal/peer"
+	"github.com/gospf/gospf/ospf"
+	"github.com/gospf/gospf/ospf/packet"
 )
 
 // Config returns the configuration of each daemon that c needs, by the daemon's name.
@@ -68,11 +70,11 @@ func lacks(in peer.Instance) string {
 
 func interfaceLacks(i peer.Interface, v3 bool) string {
 	switch {
-	case i.Network == peer.MANET:
+	case i.Network == ospf.MANET:
 		return "MANET interfaces"
-	case v3 && (i.Network == peer.NBMA || i.Network == peer.PointToMultipoint):
-		return string(i.Network) + " interfaces in OSPFv3"
-	case len(i.Neighbors) > 0 && i.Network != peer.NBMA:
+	case v3 && (i.Network == ospf.NBMA || i.Network == ospf.PointToMultipoint):
+		return i.Network.String() + " interfaces in OSPFv3"
+	case len(i.Neighbors) > 0 && i.Network != ospf.NBMA:
 		return "unicast Hellos outside NBMA"
 	case strings.Contains(i.Name, "*"):
 		return "interface name patterns"
@@ -87,8 +89,8 @@ func interfaceLacks(i peer.Interface, v3 bool) string {
 			return "extended sequence numbers"
 		case k.SendFrom != 0 || k.SendUntil != 0:
 			return "key lifetimes"
-		case !v3 && k.Algorithm != peer.Simple && k.Algorithm != peer.MD5, v3 && k.Algorithm != peer.HMACSHA256:
-			return string(k.Algorithm) + " in this version"
+		case !v3 && k.Algorithm != packet.Simple && k.Algorithm != packet.MD5, v3 && k.Algorithm != packet.HMACSHA256:
+			return k.Algorithm.String() + " in this version"
 		}
 	}
 	return ""
@@ -161,8 +163,8 @@ func (w *writer) iface(i peer.Interface) {
 		return
 	}
 	set := " " + w.ip + " " + w.ospf + " "
-	network := cmp.Or(i.Network, peer.Broadcast)
-	if network == peer.NBMA {
+	network := i.Network.String()
+	if i.Network == ospf.NBMA {
 		network = "non-broadcast"
 	}
 	w.Line("interface %s", i.Name)
@@ -178,9 +180,9 @@ func (w *writer) iface(i peer.Interface) {
 	w.Number(set+"instance-id %d", int(w.InstanceID))
 	for _, k := range i.Keys {
 		switch k.Algorithm {
-		case peer.Simple:
+		case packet.Simple:
 			w.Line("%[1]sauthentication\n%[1]sauthentication-key %s", set, k.Secret)
-		case peer.MD5:
+		case packet.MD5:
 			w.Line("%[1]sauthentication message-digest\n%[1]smessage-digest-key %d md5 %s", set, k.ID, k.Secret)
 		default:
 			w.Line(set+"authentication key-id %d hash-algo %s key %s", k.ID, k.Algorithm, k.Secret)
@@ -192,7 +194,7 @@ func (w *writer) iface(i peer.Interface) {
 
 func (w *writer) area(a peer.Area) {
 	set := fmt.Sprint(" area ", a.ID, " ")
-	w.If(a.Type != "", set+"%s", a.Type)
+	w.If(a.Type != ospf.NormalArea, set+"%s", a.Type)
 	w.If(a.NoSummary, set+"%s no-summary", a.Type)
 	w.If(a.NSSADefault && w.Protocol == peer.V3, "%snssa default-information-originate", set)
 	w.If(a.AlwaysTranslate, "%snssa translate-always", set)

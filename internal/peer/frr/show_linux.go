@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/gospf/gospf/internal/peer"
+	"github.com/gospf/gospf/ospf/packet"
 )
 
 func (r *Router) show(p peer.Protocol, what string) (string, error) {
@@ -71,7 +72,7 @@ func parseV2(out string) (all []peer.LSA) {
 			if m[1] == "Link-Local" {
 				section.Scope = peer.LinkScope("") // ospfd does not say which
 			}
-		} else if number(m[5], 10) < peer.MaxAge {
+		} else if number(m[5], 10) < packet.MaxAge {
 			all = append(all, instance(section, m[3], m[4], m[6], m[7]))
 		}
 	}
@@ -83,7 +84,7 @@ func parseV3(out string) (all []peer.LSA) {
 	for _, m := range v3Entries.FindAllStringSubmatch(out, -1) {
 		if m[3] == "" {
 			section.Scope = scope(m[1], m[2])
-		} else if number(m[3], 10) < peer.MaxAge {
+		} else if number(m[3], 10) < packet.MaxAge {
 			section.Type = v3Types[m[4]]
 			if hex, unknown := strings.CutPrefix(m[4], "0x"); unknown {
 				section.Type = uint16(number(hex, 16))

@@ -12,7 +12,9 @@ import (
 	"time"
 
 	"github.com/gospf/gospf/internal/peer"
+	"github.com/gospf/gospf/ospf"
 	"github.com/gospf/gospf/ospf/manet/profile"
+	"github.com/gospf/gospf/ospf/packet"
 )
 
 // Config returns the daemon's TOML for c.
@@ -77,7 +79,7 @@ func list(prefixes []netip.Prefix) string {
 
 func (w *writer) area(a peer.Area) {
 	w.Line("\n[[instance.area]]\nid = %q", a.ID)
-	w.If(a.Type != "", "type = %q", a.Type)
+	w.If(a.Type != ospf.NormalArea, "type = %q", a.Type)
 	w.If(a.NoSummary, "summary = false")
 	w.If(a.AlwaysTranslate, "always-translate = true")
 	w.Number("default-cost = %d", int(a.DefaultCost))
@@ -107,7 +109,7 @@ func (w *writer) iface(i peer.Interface, in peer.Instance) {
 	w.If(len(i.Match) > 0, "match = %s", list(i.Match))
 	w.Line("area = %q", i.Area)
 	w.If(i.Passive, "passive = true")
-	w.If(!i.Passive, "network = %q", cmp.Or(i.Network, peer.Broadcast))
+	w.If(!i.Passive, "network = %q", i.Network)
 	w.Number("cost = %d", i.CostIn(in))
 	w.If(i.Prio != nil, "priority = %d", i.Priority())
 	w.timers(i.Timers)
@@ -156,7 +158,7 @@ func (w *writer) authentication(keys []peer.Key) {
 
 func writeKey(t *peer.Text, k peer.Key) {
 	t.Line("algorithm = %q\nkey = %q", k.Algorithm, k.Secret)
-	t.If(k.Algorithm != peer.Simple, "key-id = %d", k.ID)
+	t.If(k.Algorithm != packet.Simple, "key-id = %d", k.ID)
 	t.If(k.SendFrom != 0, "send-from = %s", time.Unix(k.SendFrom, 0).Format(time.RFC3339))
 	t.If(k.SendUntil != 0, "send-until = %s", time.Unix(k.SendUntil, 0).Format(time.RFC3339))
 }

@@ -129,7 +129,7 @@ func (r *Router) Database(p peer.Protocol) ([]peer.LSA, error) {
 		case packet.ScopeLink:
 			scope = peer.LinkScope(l.Interface)
 		}
-		if runs(l.Instance, p) && h.Age&^packet.DoNotAge < peer.MaxAge {
+		if runs(l.Instance, p) && h.Age&^packet.DoNotAge < packet.MaxAge {
 			all = append(all, peer.LSA{Scope: scope, Type: uint16(h.Type), ID: dotted(h.ID), Router: dotted(h.Adv),
 				Sequence: uint32(h.Seq), Checksum: h.Checksum})
 		}
