@@ -15,7 +15,7 @@ var appendixE = Experiment{
 	Name: "rfc5614", Title: "The scenario of RFC 5614, Appendix E",
 	sweeps: []string{
 		"--nodes 20,40 --duration 240 --flow-rate 10" + appendixEFlags,
-		"--nodes 80,120,200 --duration 30 --flow-rate 100" + appendixEFlags,
+		"--nodes 80,120,200 --duration 60 --flow-rate 100" + appendixEFlags,
 	},
 	read: readAppendixE,
 }
