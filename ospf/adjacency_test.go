@@ -293,7 +293,7 @@ func TestARequestThatRepeatsItselfIsAnsweredOnce(t *testing.T) {
 			return true
 		}
 		keys := slices.Repeat([]packet.Key{s.routerLSA(s.r[0], s.r[0]).Header.Key}, 5000)
-		s.injectPacket(l.Ports[1], l.Ports[0], packet.Packet{Type: packet.TypeRequest, Requests: keys})
+		s.injectPacket(l.Ports[1], l.Ports[0], l.Ports[0].Source(), packet.Packet{Type: packet.TypeRequest, Requests: keys})
 		if s.Run(time.Second); sent != 1 {
 			s.t.Errorf("%d copies sent", sent)
 		}

@@ -285,3 +285,39 @@ func TestAnLSAThatComesBackAfterItsFlushNeedsNoRetransmission(t *testing.T) {
 		s.wantRoute(s.r[2], s.Prefix("172.16.0.0/24"), "external-2 20/0 via 2")
 	}
 }
+
+func TestRFC2328_12_4_TwoInstancesAreMinLSIntervalApart(t *testing.T) {
+	eachScene(t, 2, func(s scene) {
+		s.Connect(wire, s.r...)
+		s.Run(settle)
+		before := s.r[0].Counters().Originated
+		for second, want := range []uint64{1, 1, 1, 1, 2, 2} {
+			s.r[0].Loopback.Cost++
+			if s.Run(time.Second); s.r[0].Counters().Originated-before != want {
+				s.t.Errorf("after %d s there are %d instances, want %d", second+1, s.r[0].Counters().Originated-before, want)
+			}
+		}
+	})
+}
+
+func TestRFC2328_14_AFlushStaysWhileANeighborIsInExchange(t *testing.T) {
+	eachScene(t, 3, func(s scene) {
+		late := s.chain(wire, s.r...)[1]
+		late.SetDown(true)
+		s.announce(s.r[0], "172.16.0.0/24", ospf.External{})
+		s.Run(settle)
+		s.Tap = func(from *testnet.Router, _ ospf.Datagram, p *packet.Packet) bool {
+			return from != s.r[2] || p.Type != packet.TypeDD || p.DD.Flags&packet.DDInit != 0
+		}
+		late.SetDown(false)
+		s.Run(time.Second)
+		s.r[0].Withdraw(s.Now, s.Prefix("172.16.0.0/24"))
+		for _, want := range []bool{true, false} {
+			s.Run(10 * time.Second)
+			if got := slices.ContainsFunc(s.r[1].Database(), func(l ospf.LSAStatus) bool { return l.Scope == packet.ScopeAS }); got != want {
+				s.t.Errorf("with a neighbor in %s, the flush is held: %t", s.r[1].State(s.r[2]), got)
+			}
+			s.Tap = nil
+		}
+	})
+}

@@ -152,15 +152,15 @@ func (s scene) routerLSA(r, of *testnet.Router) ospf.LSAStatus {
 
 // inject delivers an update as if the first port had sent it to the second.
 func (s scene) inject(from, to *testnet.Port, lsas ...packet.LSA) {
-	s.injectPacket(from, to, packet.Packet{Type: packet.TypeUpdate, LSAs: lsas})
+	s.injectPacket(from, to, to.Source(), packet.Packet{Type: packet.TypeUpdate, LSAs: lsas})
 }
 
-func (s scene) injectPacket(from, to *testnet.Port, p packet.Packet) {
+func (s scene) injectPacket(from, to *testnet.Port, dst netip.Addr, p packet.Packet) {
 	p.Version, p.RouterID, p.Area = s.Version, from.Router.ID, from.Area
 	if s.Family == testnet.V3IPv4 {
 		p.InstanceID = 64
 	}
-	d := ospf.Datagram{Interface: to.Index, Src: from.Source(), Dst: to.Source()}
+	d := ospf.Datagram{Interface: to.Index, Src: from.Source(), Dst: dst}
 	d.Payload = p.Seal(nil, d.Src, d.Dst, nil, 0)
 	to.Router.Receive(s.Now, d)
 }

@@ -93,3 +93,29 @@ func TestRFC3623_2_1_ARouterThatLostItsSequenceNumberIsHeardAfterTheDeadInterval
 	s.Run(10 * time.Second)
 	s.wantState(s.r[0], s.r[1], overlay.Full)
 }
+
+func TestRFC3623_3_2_FlushingTheGraceLSAEndsTheHelp(t *testing.T) {
+	eachScene(t, 3, func(s scene) {
+		routesHold := restartScene(s, true)
+		s.Run(10 * time.Second)
+		flush := s.grace(s.r[0].Ports[1]).Header(s.Version)
+		flush.Age, flush.Seq = packet.MaxAge, flush.Seq+1
+		s.inject(s.r[0].Ports[1], s.r[1].Ports[1], packet.NewLSA(s.Version, flush, nil))
+		if s.Run(5 * time.Second); routesHold() {
+			s.t.Error("the routes still hold")
+		}
+	})
+}
+
+func TestRFC3623_3_1_ARouterThatHasMissedAChangeIsNotHelped(t *testing.T) {
+	eachScene(t, 2, func(s scene) {
+		l := s.Connect(wire, s.r...)
+		s.Run(settle)
+		s.r[0].Crash()
+		s.r[1].Loopback.Cost++
+		s.Run(time.Second)
+		if s.inject(l.Ports[0], l.Ports[1], s.grace(l.Ports[0])); s.r[1].Neighbors()[0].Restarting {
+			s.t.Error("it is helped")
+		}
+	})
+}

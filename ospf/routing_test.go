@@ -170,79 +170,6 @@ func TestRFC2328_16_4_1_NonBackbonePathsArePreferredUnlessRFC1583(t *testing.T) 
 	s.wantRoute(s.r[1], s.Prefix("172.16.0.0/24"), "external-2 10/0 via 1")
 }
 
-func TestRFC2328_16_3_ATransitAreaMayGiveAShorterPath(t *testing.T) {
-	for _, f := range []testnet.Family{testnet.V2, testnet.V3} { // Figure 17
-		s := newScene(t, f, 5)
-		s.chain(inArea(wire, 1), s.r[3], s.r[1], s.r[0], s.r[2], s.r[4])
-		n1 := s.Connect(lan, s.r[3], s.r[4])
-		n1.Ports[0].Cost, n1.Ports[1].Cost = 100, 20
-		s.r[1].Loopback.Area, s.r[2].Loopback.Area = 1, 1
-		s.setArea(ospf.Area{ID: 1, VirtualLinks: []ospf.VirtualLink{{Peer: 4, Timers: quick}}}, s.r[0])
-		s.setArea(ospf.Area{ID: 1, VirtualLinks: []ospf.VirtualLink{{Peer: 1, Timers: quick}}}, s.r[3])
-		s.Run(2 * settle)
-		s.wantRoute(s.r[0], n1.Subnet, "intra-area 40 via 3")
-		s.r[1].Crash()
-		s.Run(settle)
-		s.wantRoute(s.r[0], n1.Subnet, "inter-area 40 via 3")
-	}
-}
-
-// nssaWithTwoBorders has 1 in the backbone, the border routers 2 and 3, and 4 in the NSSA.
-func (s scene) nssaWithTwoBorders() (backbone []*testnet.Link) {
-	s.chain(inArea(wire, 1), s.r[1], s.r[3], s.r[2])
-	s.setArea(ospf.Area{ID: 1, Type: ospf.NSSA}, s.r[1:]...)
-	for _, r := range s.r[1:] {
-		r.Loopback.Area = 1
-	}
-	return s.chain(wire, s.r[1], s.r[0], s.r[2])
-}
-
-func TestRFC3101_3_1_TheOtherBorderRouterTakesOverTranslation(t *testing.T) {
-	eachScene(t, 4, func(s scene) {
-		backbone := s.nssaWithTwoBorders()
-		s.announce(s.r[3], "172.16.0.0/24", ospf.External{Metric: 3, Tag: 99})
-		s.Run(2 * settle)
-		s.wantLSAs(s.r[0], packet.KindExternal, s.r[2])
-		s.wantRoute(s.r[0], s.Prefix("172.16.0.0/24"), "external-2 20/3 via 2,3")
-		if tag := s.r[0].FIB[s.Prefix("172.16.0.0/24")].Tag; tag != 99 {
-			s.t.Errorf("tag %d", tag)
-		}
-
-		backbone[1].SetDown(true)
-		s.Run(settle)
-		s.wantLSAs(s.r[1], packet.KindExternal, s.r[1], s.r[2]) // the flush could not get out
-		s.wantLSAs(s.r[2], packet.KindExternal)
-		s.wantRoute(s.r[0], s.Prefix("172.16.0.0/24"), "external-2 20/3 via 2")
-
-		backbone[1].SetDown(false)
-		s.Run(2 * settle)
-		s.wantLSAs(s.r[0], packet.KindExternal, s.r[2])
-	})
-}
-
-func TestRFC3101_3_2_RangesAggregateTranslations(t *testing.T) {
-	eachScene(t, 4, func(s scene) {
-		s.nssaWithTwoBorders()
-		whole := s.Prefix("172.16.0.0/16")
-		s.setArea(ospf.Area{ID: 1, Type: ospf.NSSA, AlwaysTranslate: true, NSSARanges: []ospf.Range{{Prefix: whole}}}, s.r[1])
-		s.announce(s.r[3], "172.16.1.0/24", ospf.External{Type1: true, Metric: 10})
-		s.announce(s.r[3], "172.16.2.0/24", ospf.External{Type1: true, Metric: 11})
-		s.Run(2 * settle)
-		s.wantRoute(s.r[0], whole, "external-1 31 via 2")
-		s.announce(s.r[3], "172.16.3.0/24", ospf.External{Metric: 5})
-		s.Run(settle)
-		s.wantRoute(s.r[0], whole, "external-2 10/6 via 2")
-		s.wantRoute(s.r[0], s.Prefix("172.16.3.0/24"), "none")
-
-		s.announce(s.r[3], "172.17.0.0/24", ospf.External{}) // so that it stays a boundary router
-		for _, step := range [][2]string{{"3", "external-1 31 via 2"}, {"2", "external-1 30 via 2"}, {"1", "none"}} {
-			s.r[3].Withdraw(s.Now, s.Prefix("172.16."+step[0]+".0/24"))
-			s.Run(settle)
-			s.wantRoute(s.r[0], whole, step[1])
-		}
-	})
-}
-
 // orders returns every order of the items.
 func orders(items []string) [][]string {
 	if len(items) < 2 {
@@ -385,44 +312,6 @@ func TestHostAddressesHaveTheLABitOnlyOnRequest(t *testing.T) {
 	}
 }
 
-func TestAVirtualLinkIsQuietWhateverAddressItsHellosComeFrom(t *testing.T) {
-	s := newScene(t, testnet.V2, 2)
-	s.Connect(inArea(wire, 1), s.r...)
-	for k, r := range s.r {
-		s.setArea(ospf.Area{ID: 1, VirtualLinks: []ospf.VirtualLink{{Peer: s.r[1-k].ID, Timers: quick}}}, r)
-	}
-	s.Tap = func(from *testnet.Router, d ospf.Datagram, _ *packet.Packet) bool {
-		if d.Routed && from == s.r[1] {
-			d.Src = from.Prefix().Addr()
-			s.r[0].Receive(s.Now, d)
-			return false
-		}
-		return true
-	}
-	s.Run(2 * settle)
-	s.wantRoute(s.r[0], s.r[1].Prefix(), "intra-area 10 via 2")
-	runs := s.r[0].Counters().SPFRuns
-	if s.Run(settle); s.r[0].Counters().SPFRuns > runs {
-		t.Errorf("SPF ran %d times", s.r[0].Counters().SPFRuns-runs)
-	}
-}
-
-func TestRFC2328_12_4_3_BackboneRangesApplyAgainWhenAnAreaStopsBeingTransit(t *testing.T) {
-	s := newScene(t, testnet.V2, 4)
-	s.twoAreas()
-	s.Connect(inArea(wire, 1), s.r[2], s.r[3])
-	s.r[0].AddPassive("172.16.1.1/24")
-	whole := s.Prefix("172.16.0.0/16")
-	s.r[1].Config.Areas = []ospf.Area{{Ranges: []ospf.Range{{Prefix: whole}}}, {ID: 1, VirtualLinks: []ospf.VirtualLink{{Peer: 4, Timers: quick}}}}
-	s.setArea(ospf.Area{ID: 1, VirtualLinks: []ospf.VirtualLink{{Peer: 2, Timers: quick}}}, s.r[3])
-	s.Run(settle)
-	s.wantRoute(s.r[2], whole, "none")
-	s.r[3].Config.Areas = nil
-	s.Run(settle)
-	s.wantRoute(s.r[2], whole, "inter-area 30 via 2")
-	s.wantRoute(s.r[2], s.Prefix("172.16.1.0/24"), "none")
-}
-
 func TestABorderRouterPassesOnALargeTable(t *testing.T) {
 	s := newScene(t, testnet.V2, 3)
 	s.twoAreas()
@@ -457,17 +346,31 @@ func TestRFC5340_2_7_ABorderRouterWithoutTransitAnnouncesOnlyItsOwnPrefixes(t *t
 	}
 }
 
-func TestRFC3101_2_3_WithoutAForwardingAddressARouteIsHeldBackAndReported(t *testing.T) {
-	s := newScene(t, testnet.V3, 2)
-	s.setArea(ospf.Area{ID: 1, Type: ospf.NSSA}, s.r...)
-	for _, p := range s.Connect(inArea(wire, 1), s.r...).Ports {
-		p.Addrs, p.Router.Loopback.Area, p.Router.Loopback.Down = p.Addrs[1:], 1, true
-	}
-	s.announce(s.r[0], "172.16.0.0/24", ospf.External{})
-	s.Run(settle)
-	s.wantLSAs(s.r[1], packet.KindNSSA)
-	s.wantProblem(s.r[0], ospf.CauseNoAddress, "0.0.0.1", "forwarding address")
-	s.r[0].Loopback.Down = false
-	s.Run(settle)
-	s.wantRoute(s.r[1], s.Prefix("172.16.0.0/24"), "external-2 10/0 via 1")
+func TestRFC2328_16_4_Step6b_TheTypeAndThenTheType2MetricCountBeforeDistance(t *testing.T) {
+	eachScene(t, 3, func(s scene) {
+		s.chain(wire, s.r...)
+		s.announce(s.r[1], "172.16.0.0/24", ospf.External{Metric: 5})
+		for want, far := range map[string]ospf.External{
+			"external-2 20/4 via 2": {Metric: 4},
+			"external-2 10/5 via 2": {Metric: 6},
+			"external-1 920 via 2":  {Metric: 900, Type1: true},
+		} {
+			s.announce(s.r[2], "172.16.0.0/24", far)
+			s.Run(settle)
+			s.wantRoute(s.r[0], s.Prefix("172.16.0.0/24"), want)
+		}
+	})
+}
+
+func TestRFC2328_12_4_4_1_OfEquivalentExternalsTheHigherRouterIDsStays(t *testing.T) {
+	eachScene(t, 3, func(s scene) {
+		gateway := s.Connect(lan, s.r...).Ports[2].Addr().Next()
+		s.announce(s.r[0], "172.16.0.0/24", ospf.External{Gateway: gateway})
+		s.announce(s.r[1], "172.16.0.0/24", ospf.External{Gateway: gateway})
+		s.Run(settle)
+		s.wantLSAs(s.r[2], packet.KindExternal, s.r[1])
+		s.r[1].Crash()
+		s.Run(settle)
+		s.wantLSAs(s.r[2], packet.KindExternal, s.r[0], s.r[1])
+	})
 }

@@ -63,3 +63,66 @@ func TestRFC2328_A_1_PacketsOfAVirtualLinkFitAnyPath(t *testing.T) {
 		}
 	}
 }
+
+func TestRFC2328_12_4_3_ARouteThroughATransitAreaIsNotSummarizedIntoIt(t *testing.T) {
+	s := newScene(t, testnet.V2, 3)
+	s.virtualChain()
+	s.r[1].Loopback.Area = 1
+	s.Run(2 * settle)
+	s.wantLSAs(s.r[1], packet.KindSummary, s.r[0], s.r[2]) // each its own loopback
+}
+
+func TestRFC2328_16_3_ATransitAreaMayGiveAShorterPath(t *testing.T) {
+	for _, f := range []testnet.Family{testnet.V2, testnet.V3} { // Figure 17
+		s := newScene(t, f, 5)
+		s.chain(inArea(wire, 1), s.r[3], s.r[1], s.r[0], s.r[2], s.r[4])
+		n1 := s.Connect(lan, s.r[3], s.r[4])
+		n1.Ports[0].Cost, n1.Ports[1].Cost = 100, 20
+		s.r[1].Loopback.Area, s.r[2].Loopback.Area = 1, 1
+		s.setArea(ospf.Area{ID: 1, VirtualLinks: []ospf.VirtualLink{{Peer: 4, Timers: quick}}}, s.r[0])
+		s.setArea(ospf.Area{ID: 1, VirtualLinks: []ospf.VirtualLink{{Peer: 1, Timers: quick}}}, s.r[3])
+		s.Run(2 * settle)
+		s.wantRoute(s.r[0], n1.Subnet, "intra-area 40 via 3")
+		s.r[1].Crash()
+		s.Run(settle)
+		s.wantRoute(s.r[0], n1.Subnet, "inter-area 40 via 3")
+	}
+}
+
+func TestAVirtualLinkIsQuietWhateverAddressItsHellosComeFrom(t *testing.T) {
+	s := newScene(t, testnet.V2, 2)
+	s.Connect(inArea(wire, 1), s.r...)
+	for k, r := range s.r {
+		s.setArea(ospf.Area{ID: 1, VirtualLinks: []ospf.VirtualLink{{Peer: s.r[1-k].ID, Timers: quick}}}, r)
+	}
+	s.Tap = func(from *testnet.Router, d ospf.Datagram, _ *packet.Packet) bool {
+		if d.Routed && from == s.r[1] {
+			d.Src = from.Prefix().Addr()
+			s.r[0].Receive(s.Now, d)
+			return false
+		}
+		return true
+	}
+	s.Run(2 * settle)
+	s.wantRoute(s.r[0], s.r[1].Prefix(), "intra-area 10 via 2")
+	runs := s.r[0].Counters().SPFRuns
+	if s.Run(settle); s.r[0].Counters().SPFRuns > runs {
+		t.Errorf("SPF ran %d times", s.r[0].Counters().SPFRuns-runs)
+	}
+}
+
+func TestRFC2328_12_4_3_BackboneRangesApplyAgainWhenAnAreaStopsBeingTransit(t *testing.T) {
+	s := newScene(t, testnet.V2, 4)
+	s.twoAreas()
+	s.Connect(inArea(wire, 1), s.r[2], s.r[3])
+	s.r[0].AddPassive("172.16.1.1/24")
+	whole := s.Prefix("172.16.0.0/16")
+	s.r[1].Config.Areas = []ospf.Area{{Ranges: []ospf.Range{{Prefix: whole}}}, {ID: 1, VirtualLinks: []ospf.VirtualLink{{Peer: 4, Timers: quick}}}}
+	s.setArea(ospf.Area{ID: 1, VirtualLinks: []ospf.VirtualLink{{Peer: 2, Timers: quick}}}, s.r[3])
+	s.Run(settle)
+	s.wantRoute(s.r[2], whole, "none")
+	s.r[3].Config.Areas = nil
+	s.Run(settle)
+	s.wantRoute(s.r[2], whole, "inter-area 30 via 2")
+	s.wantRoute(s.r[2], s.Prefix("172.16.1.0/24"), "none")
+}
