@@ -23,7 +23,7 @@ func (p patient) New(a overlay.Area) overlay.Overlay {
 }
 
 func (patient) String() string             { return "patient" }
-func (p patient) Hooks() overlay.AreaHooks { return overlay.AreaHooks{Patience: p} }
+func (p patient) Hooks() overlay.AreaHooks { return overlay.AreaHooks{SPFPace: p} }
 func (patient) Detach(overlay.Link)        {}
 func (p patient) SPFGap() time.Duration    { return p.gap }
 

@@ -64,8 +64,8 @@ func (a *area) shortestPaths() {
 	t.stale = false
 	t.graph.Run(t.root, t.first)
 	e.timers.Stop(&t.patience)
-	if t.patientUntil = e.now; a.hooks.Patience != nil {
-		t.patientUntil += a.hooks.Patience.SPFGap()
+	if t.patientUntil = e.now; a.hooks.SPFPace != nil {
+		t.patientUntil += a.hooks.SPFPace.SPFGap()
 	}
 	t.patient = t.patientUntil > e.now
 

@@ -58,16 +58,3 @@ func TestValidateNamesTheKey(t *testing.T) {
 		}
 	}
 }
-
-func TestScopeNames(t *testing.T) {
-	for want := None; want <= Adaptive; want++ {
-		var got Scope
-		text, _ := want.MarshalText()
-		if err := got.UnmarshalText([]byte(strings.ToUpper(string(text)))); err != nil || got != want {
-			t.Errorf("%s reads back as %s, %v", want, got, err)
-		}
-	}
-	if err := new(Scope).UnmarshalText([]byte("hazy")); err == nil {
-		t.Error("an unknown name was accepted")
-	}
-}

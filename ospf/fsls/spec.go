@@ -11,7 +11,6 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 	"time"
 
 	"github.com/gospf/gospf/ospf/overlay"
@@ -38,19 +37,6 @@ func (s Scope) String() string {
 		return fmt.Sprintf("scope %d", uint8(s))
 	}
 	return scopeNames[s]
-}
-
-// MarshalText implements encoding.TextMarshaler.
-func (s Scope) MarshalText() ([]byte, error) { return []byte(s.String()), nil }
-
-// UnmarshalText implements encoding.TextUnmarshaler. It ignores letter case.
-func (s *Scope) UnmarshalText(text []byte) error {
-	i := slices.Index(scopeNames, strings.ToLower(string(text)))
-	if i < 0 {
-		return fmt.Errorf("unknown scope %q: use one of %s", text, strings.Join(scopeNames, ", "))
-	}
-	*s = Scope(i)
-	return nil
 }
 
 const (

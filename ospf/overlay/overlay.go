@@ -38,14 +38,14 @@ type Overlay interface {
 
 // AreaHooks are the decisions and notices that concern a whole area.
 type AreaHooks struct {
-	Wake     Waker
-	Scope    Scoper
-	Graph    GraphEditor
-	Routes   RouteWatcher
-	Patience SPFPacer
-	Install  InstallWatcher
-	Measure  Measurer
-	Report   Reporter
+	Wake    Waker
+	Scope   Scoper
+	Graph   GraphEditor
+	Routes  RouteWatcher
+	SPFPace SPFPacer
+	Install InstallWatcher
+	Measure Measurer
+	Report  Reporter
 }
 
 // LinkHooks are the decisions and notices that concern one interface.

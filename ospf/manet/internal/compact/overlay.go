@@ -88,7 +88,7 @@ type counters struct {
 func (a *area) Hooks() overlay.AreaHooks {
 	metric := a.metric.Hooks()
 	a.metricReport = metric.Report
-	return overlay.AreaHooks{Wake: a, Graph: a, Install: a, Report: a, Patience: a, Measure: metric.Measure}
+	return overlay.AreaHooks{Wake: a, Graph: a, Install: a, Report: a, SPFPace: a, Measure: metric.Measure}
 }
 
 func (a *area) Attach(host overlay.Link, spec overlay.Spec) (overlay.LinkHooks, error) {
