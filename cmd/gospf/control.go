@@ -2,13 +2,13 @@ package main
 
 import (
 	"fmt"
-	"slices"
-	"strings"
 
 	"github.com/spf13/cobra"
+	"go.uber.org/zap"
 
 	"github.com/gospf/gospf/internal/cli"
 	"github.com/gospf/gospf/internal/control"
+	"github.com/gospf/gospf/internal/logging"
 	"github.com/gospf/gospf/internal/show"
 )
 
@@ -53,11 +53,10 @@ func logLevelCommand() *cobra.Command {
 	client := daemonClient(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if len(args) > 0 {
-			level := strings.ToLower(args[0])
-			if !slices.Contains(cmd.ValidArgs, level) {
-				return cli.Usagef("%q is not one of %s", args[0], strings.Join(cmd.ValidArgs, ", "))
+			if err := logging.SetLevel(zap.NewAtomicLevel(), args[0]); err != nil {
+				return cli.Usagef("%w", err)
 			}
-			return client().SetLogLevel(cmd.Context(), level)
+			return client().SetLogLevel(cmd.Context(), args[0])
 		}
 		level, err := client().LogLevel(cmd.Context())
 		if err == nil {

@@ -1,9 +1,11 @@
 package main
 
 import (
+	"cmp"
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
@@ -11,9 +13,9 @@ import (
 )
 
 // eachMatch visits the first group of each match in the README and the manual.
-func eachMatch(t *testing.T, pages, pattern string, visit func(page, match string)) {
+func eachMatch(t *testing.T, pattern string, visit func(page, match string)) {
 	t.Helper()
-	paths, _ := filepath.Glob("../../docs/" + pages)
+	paths, _ := filepath.Glob("../../docs/*.md")
 	found := false
 	for _, page := range append(paths, "../../README.md") {
 		text, err := os.ReadFile(page)
@@ -30,16 +32,28 @@ func eachMatch(t *testing.T, pages, pattern string, visit func(page, match strin
 	}
 }
 
-func TestManualsLinkToFilesThatExist(t *testing.T) {
-	eachMatch(t, "*.md", `\]\(([^)#:\s]+)(?:#[^)]*)?\)`, func(page, target string) {
-		if _, err := os.Stat(filepath.Join(filepath.Dir(page), target)); err != nil {
+func TestManualsLinkToFilesAndHeadingsThatExist(t *testing.T) {
+	eachMatch(t, `\]\(([^):\s]+)\)`, func(page, link string) {
+		file, anchor, _ := strings.Cut(link, "#")
+		path := filepath.Join(filepath.Dir(page), cmp.Or(file, filepath.Base(page)))
+		if _, err := os.Stat(path); err != nil {
 			t.Errorf("%s: %v", page, err)
+		} else if text, _ := os.ReadFile(path); anchor != "" && !slices.Contains(anchors(string(text)), anchor) {
+			t.Errorf("%s: %s is no heading", page, link)
 		}
 	})
 }
 
+// anchors returns the names that GitHub gives to a page's headings.
+func anchors(page string) (names []string) {
+	for _, m := range regexp.MustCompile(`(?m)^#+ (.*)`).FindAllStringSubmatch(strings.ToLower(page), -1) {
+		names = append(names, strings.ReplaceAll(regexp.MustCompile(`[^\pL\pN _-]`).ReplaceAllString(m[1], ""), " ", "-"))
+	}
+	return names
+}
+
 func TestManualsUseRealCommandsAndFlags(t *testing.T) {
-	eachMatch(t, "*.md", `(?m)^\s*(?:sudo |go run \./cmd/)?(gospfd? [^#|>\n]*)`, func(page, line string) {
+	eachMatch(t, `(?m)^\s*(?:sudo |go run \./cmd/)?(gospfd? [^#|>\n]*)`, func(page, line string) {
 		words := strings.Fields(line)
 		cmd := daemon.Command()
 		if words[0] == "gospf" {

@@ -7,12 +7,14 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/gospf/gospf/internal/cli"
+	"github.com/gospf/gospf/internal/version"
 )
 
 // root is the command tree. Each subcommand's file adds itself in init.
 var root = &cobra.Command{
-	Use:   "gospf",
-	Short: "OSPF for networks that are part wire, part moving radio",
+	Use:     "gospf",
+	Short:   "OSPF for networks that are part wire, part moving radio",
+	Version: version.String(),
 }
 
 func main() {

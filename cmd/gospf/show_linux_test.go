@@ -65,18 +65,40 @@ func TestShow(t *testing.T) {
 		{"measure --neighbor 10.0.0.2 --cost 33", `^$`},
 		{"show routes 10.0.0.2/32 --json", `"metric": 33`},
 		{"measure --signal -70", `error: .*neighbor's router ID`},
-		{"log-level loud", `error: "loud" is not one of debug, `},
+		{"log-level loud", `error: "loud" is not a log level: use debug, `},
 		{"log-level WARN", `^$`},
 		{"log-level", `^warn\n$`},
 		{"reload", `^error: bad file$`},
 	} {
 		daemonAnswers(t, socket, c[0], c[1])
 	}
+	for view, leavesOfRFC9129 := range map[string]string{
+		"interfaces": "name interface-type state cost priority hello-interval dead-interval retransmit-interval",
+		"neighbors":  "neighbor-router-id address state cost dead-timer",
+		"database":   "type lsa-id adv-router seq-num age checksum length raw-data",
+		"routes":     "prefix route-type metric next-hops next-hop",
+		"status":     "router-id spf-runs-count originate-new-lsa-count rx-new-lsas-count",
+	} {
+		for name := range strings.FieldsSeq(leavesOfRFC9129) {
+			daemonAnswers(t, socket, "show --json "+view, `"`+name+`": `)
+		}
+	}
 	for _, view := range showCommands().Commands() {
 		if out := askDaemon(t.Context(), socket, "show --json "+view.Name()); !json.Valid([]byte(out)) || strings.Contains(out, "hunter2") {
 			t.Errorf("%s: %s", view.Name(), out)
 		}
 	}
+}
+
+func TestDoctorNamesADuplicateRouterID(t *testing.T) {
+	t.Parallel()
+	var wire memory.Segment
+	ours, socket := controltest.Start(t, 1, &wire, controltest.Quick)
+	theirs, _ := controltest.Start(t, 2, &wire, controltest.Quick)
+	cfg := theirs.Config()
+	cfg.RouterID = ours.Status().Instances[0].RouterID
+	must(t, theirs.Reconfigure(cfg))
+	daemonAnswers(t, socket, "doctor", `(?s)fault ospfv2 eth0 [^\n]*\(duplicate-router-id\).*error: faults found`)
 }
 
 func TestDoctorNamesTheDisagreement(t *testing.T) {

@@ -65,7 +65,7 @@ func openFile(r io.Reader) (f *file, err error) {
 		f.blocks = &blockReader{r: br}
 		f.ng, err = pcapgo.NewNgReader(f.blocks, pcapgo.NgReaderOptions{WantMixedLinkType: true})
 	default:
-		return nil, errors.New("not a pcap or pcapng file: make one with tcpdump -w, or convert it with editcap -F pcapng")
+		return nil, foreign(head)
 	}
 	if isEOF(err) {
 		return nil, fmt.Errorf("%w in its header", ErrCutOff)
@@ -94,6 +94,9 @@ func (f *file) next() (_ frame, err error) {
 		data, info, err := f.pcap.ReadPacketData()
 		if errors.Is(err, io.EOF) && data != nil {
 			err = io.ErrUnexpectedEOF
+		}
+		if magic := uint32(info.Timestamp.Unix()); err == nil && len(data) == 0 && (magic == pcapMicro || magic == pcapNano) {
+			err = errors.New("another pcap file follows: join captures with mergecap, not cat")
 		}
 		return frame{f.link, info.Timestamp, data}, err
 	}

@@ -101,7 +101,13 @@ func TestBadFileNamesTheCause(t *testing.T) {
 	first := pcapng(one("", linkRaw, v4))
 	for want, file := range map[string][]byte{
 		"the file is empty":                      {},
-		"not a pcap or pcapng file":              []byte("No. Time Source Destination\n"),
+		"this is text, not a pcap":               []byte("No. Time Source Destination\n"),
+		"convert it with editcap":                []byte("snoop\x00\x00\x00"),
+		"use xz -dc FILE":                        []byte("\xfd7zXZ\x00"),
+		"saved as text":                          bytes.ReplaceAll(first, []byte("\n"), []byte("\r\n")),
+		"capturing program's messages":           slices.Concat([]byte("tcpdump: listening on eth0\n"), first),
+		"after frame 1: another pcap file":       slices.Concat(pcap(linkRaw, v4), pcap(linkRaw, v6)),
+		"cut off after frame 1":                  slices.Concat(first, make([]byte, 512)),
 		"cut off in its header":                  pcap(linkRaw)[:10],
 		"damaged gzip":                           {0x1f, 0x8b, 0},
 		"damaged after frame 1: capture length":  words(pcap(linkRaw, v4), 0, 0, 1<<30, 1<<30),

@@ -49,6 +49,9 @@ func (r *blockReader) readBlock() error {
 	if _, err := io.ReadFull(r.r, head[:]); err != nil {
 		return err
 	}
+	if head == [blockFraming]byte{} { // what a file system leaves of the last writes before a power cut
+		return io.ErrUnexpectedEOF
+	}
 	if byteOrder(head[:], blockSection) != nil {
 		if r.order, r.links = byteOrder(head[8:], sectionMagic), nil; r.order == nil {
 			return errors.New("a section has no byte-order mark: was the file copied as text?")

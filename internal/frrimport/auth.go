@@ -9,6 +9,7 @@ import (
 	"time"
 	"unicode/utf8"
 
+	"github.com/gospf/gospf/internal/textfile"
 	"github.com/gospf/gospf/ospf/packet"
 )
 
@@ -194,7 +195,7 @@ func (r *router) chainKeys(name string) (keys []key, err error) {
 
 // useChain records a chain to write, and returns a name that no other has.
 func (r *router) useChain(name string, keys []table) string {
-	name = printable(name)
+	name = textfile.Printable(name)
 	for {
 		if have := r.usedChains.at(name); *have == nil || slices.EqualFunc(*have, keys, slices.Equal) {
 			*have = keys

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/gospf/gospf/internal/control"
+	"github.com/gospf/gospf/internal/textfile"
 	"github.com/gospf/gospf/ospf"
 	"github.com/gospf/gospf/ospf/overlay"
 	"github.com/gospf/gospf/ospf/packet"
@@ -79,7 +80,7 @@ func (f finding) String() string {
 			text += " " + cell(part)
 		}
 	}
-	return fmt.Sprintf("%s (%s)\n  %s", text, f.Cause, printable(f.Message))
+	return fmt.Sprintf("%s (%s)\n  %s", text, f.Cause, textfile.Printable(f.Message))
 }
 
 func (p patient) diagnose() []finding {

@@ -2,7 +2,6 @@
 package show
 
 import (
-	"bytes"
 	"context"
 	"encoding/json"
 	"fmt"
@@ -10,12 +9,8 @@ import (
 	"net/netip"
 	"slices"
 	"strings"
-	"text/tabwriter"
-	"time"
-	"unicode"
 
 	"github.com/gospf/gospf/internal/control"
-	"github.com/gospf/gospf/ospf"
 	"github.com/gospf/gospf/ospf/packet"
 	"github.com/gospf/gospf/router"
 )
@@ -121,81 +116,4 @@ func writeJSON(w io.Writer, v any) error {
 	out := json.NewEncoder(w)
 	out.SetIndent("", "  ")
 	return out.Encode(v)
-}
-
-type table struct{ *tabwriter.Writer }
-
-func newTable(w io.Writer, header string) *table {
-	t := &table{tabwriter.NewWriter(w, 0, 0, 2, ' ', 0)}
-	fmt.Fprintln(t, strings.ReplaceAll(header, " ", "\t"))
-	return t
-}
-
-func (t *table) row(cells ...any) {
-	texts := make([]string, len(cells))
-	for i, c := range cells {
-		texts[i] = cell(c)
-	}
-	fmt.Fprintln(t, strings.Join(texts, "\t"))
-}
-
-// cell gives "-" for what is absent, so that each row has all of its columns.
-func cell(value any) string {
-	switch value {
-	case "", netip.Addr{}, packet.RouterID(0):
-		return "-"
-	}
-	switch v := value.(type) {
-	case ospf.Seconds:
-		d := time.Duration(float64(v) * float64(time.Second))
-		if d >= 10*time.Second {
-			return d.Round(time.Second).String()
-		}
-		return d.Round(100 * time.Millisecond).String()
-	case bool:
-		return map[bool]string{true: "yes", false: "no"}[v]
-	}
-	return printable(fmt.Sprint(value))
-}
-
-// printable keeps names from breaking a table or steering the terminal.
-func printable(s string) string {
-	return strings.Map(func(r rune) rune {
-		if unicode.IsControl(r) {
-			return '?'
-		}
-		return r
-	}, s)
-}
-
-// Watch prints a view each second until ctx ends. On a terminal it redraws; otherwise it prints what differs
-// from the last time. A terminal's view outlasts a restart of the daemon.
-func Watch(ctx context.Context, w io.Writer, terminal bool, view func(io.Writer) error) error {
-	const clearScreen = "\x1b[H\x1b[2J"
-	var last []byte
-	for tick := time.Tick(time.Second); ; {
-		var page bytes.Buffer
-		if terminal {
-			page.WriteString(clearScreen)
-		}
-		switch err := view(&page); {
-		case ctx.Err() != nil:
-			return nil
-		case err != nil && (last == nil || !terminal):
-			return err
-		case err != nil:
-			fmt.Fprintln(&page, err)
-		}
-		if !bytes.Equal(page.Bytes(), last) {
-			if _, err := w.Write(page.Bytes()); err != nil {
-				return err
-			}
-		}
-		last = page.Bytes()
-		select {
-		case <-ctx.Done():
-			return nil
-		case <-tick:
-		}
-	}
 }

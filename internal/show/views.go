@@ -10,6 +10,7 @@ import (
 
 	"github.com/gospf/gospf/internal/control"
 	"github.com/gospf/gospf/internal/decode"
+	"github.com/gospf/gospf/internal/textfile"
 	"github.com/gospf/gospf/ospf"
 	"github.com/gospf/gospf/ospf/overlay"
 	"github.com/gospf/gospf/ospf/packet"
@@ -146,7 +147,7 @@ func scope(l router.LSA) string {
 	case packet.ScopeAS:
 		return "AS"
 	case packet.ScopeLink:
-		return printable(l.Interface)
+		return textfile.Printable(l.Interface)
 	}
 	return l.Area.String()
 }
@@ -164,7 +165,7 @@ func Database(ctx context.Context, c *control.Client, o Options, w io.Writer) er
 	for _, l := range lsas {
 		ipv4 := slices.ContainsFunc(status.Instances, func(in router.Instance) bool { return in.Name == l.Instance && in.IPv4 })
 		l.LSA.SetAge(l.Header.Age)
-		fmt.Fprintf(w, "%s %s %s", printable(l.Instance), scope(l), decode.LSA(l.Version, ipv4, l.LSA))
+		fmt.Fprintf(w, "%s %s %s", textfile.Printable(l.Instance), scope(l), decode.LSA(l.Version, ipv4, l.LSA))
 	}
 	return err
 }

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"regexp"
 	"unicode/utf16"
 	"unicode/utf8"
 )
@@ -107,10 +108,13 @@ func cleanLines(b []byte) ([]byte, error) {
 	return out, nil
 }
 
+var frrComment = regexp.MustCompile(`(?i)^\s*(!|description\s+[^=\s])`)
+
 // commentStart returns where the line's comment begins, or its length. A comment
-// is a line that starts with "!", or begins at a "#" outside quotes and words.
+// is a line of FRR's that starts with "!" or "description", or begins at a "#"
+// outside quotes and words.
 func commentStart(line []byte) int {
-	if bytes.HasPrefix(bytes.TrimSpace(line), []byte("!")) {
+	if frrComment.Match(line) {
 		return 0
 	}
 	var quote byte

@@ -11,16 +11,17 @@ import (
 
 func TestDecode(t *testing.T) {
 	for name, c := range map[string]struct{ in, want string }{
-		"empty":                   {"", ""},
-		"plain":                   {"a = 1\n", "a = 1\n"},
-		"mark":                    {"\ufeffé\n", "é\n"},
-		"joined files":            {"\ufeffa\n\ufeffb\n", "a\nb\n"},
-		"line ends":               {"a\r\nb\rc\r\r\nd\n\x1a", "a\nb\nc\nd\n"},
-		"UTF-16LE":                {"\xff\xfe\xe9\x00\r\x00\n\x00\x3d\xd8\x00\xde", "é\n😀"},
-		"UTF-16BE":                {"\xfe\xff\x00a\x00\n", "a\n"},
-		"UTF-16LE without a mark": {"a\x00b\x00", "ab"},
-		"UTF-16BE without a mark": {"\x00a\x00b", "ab"},
-		"code page in comments":   {"a = \"x\" # caf\xe9\n ! \xe9\n", "a = \"x\" # caf?\n ! ?\n"},
+		"empty":                      {"", ""},
+		"plain":                      {"a = 1\n", "a = 1\n"},
+		"mark":                       {"\ufeffé\n", "é\n"},
+		"joined files":               {"\ufeffa\n\ufeffb\n", "a\nb\n"},
+		"line ends":                  {"a\r\nb\rc\r\r\nd\n\x1a", "a\nb\nc\nd\n"},
+		"UTF-16LE":                   {"\xff\xfe\xe9\x00\r\x00\n\x00\x3d\xd8\x00\xde", "é\n😀"},
+		"UTF-16BE":                   {"\xfe\xff\x00a\x00\n", "a\n"},
+		"UTF-16LE without a mark":    {"a\x00b\x00", "ab"},
+		"UTF-16BE without a mark":    {"\x00a\x00b", "ab"},
+		"code page in a description": {" description \xe0 Paris\n", " description ? Paris\n"},
+		"code page in comments":      {"a = \"x\" # caf\xe9\n ! \xe9\n", "a = \"x\" # caf?\n ! ?\n"},
 	} {
 		if got, err := Decode([]byte(c.in)); err != nil || string(got) != c.want {
 			t.Errorf("%s: got %q, %v; want %q", name, got, err, c.want)
@@ -32,6 +33,7 @@ func TestDecodeNamesTheCause(t *testing.T) {
 	for in, want := range map[string]string{
 		"a\nkey = \"caf\xe9\"":      "line 2 is not UTF-8",
 		"key = \"a\\\" #\xe9\"":     "line 1 is not UTF-8",
+		"description = '\xe9'":      "line 1 is not UTF-8",
 		"password a#\xe9":           "line 1 is not UTF-8",
 		"\x7fELF\x02\x01\x01\x00":   "not a text file",
 		"\xff\xfea\x00b":            "middle of a character",
