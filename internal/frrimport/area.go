@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/gospf/gospf/internal/tomlfile"
 	"github.com/gospf/gospf/ospf/packet"
 )
 
@@ -154,7 +155,7 @@ func (r *router) writeArea(w *writer, p *process, id packet.AreaID, border bool)
 	}
 	t.list("virtual-links", links)
 	if len(t) > 0 {
-		w.table("instance.area", append(table{{"id", quote(id.String())}}, t...))
+		w.table("instance.area", append(table{{"id", tomlfile.Quote(id.String())}}, t...))
 	}
 }
 
@@ -165,7 +166,7 @@ func (r *router) ranges(p *process, ranges *ordered[netip.Prefix, addressRange])
 			r.skip(rng.line, "the prefix is not of the instance's address family")
 			continue
 		}
-		t := table{{"prefix", quote(prefix.String())}}
+		t := table{{"prefix", tomlfile.Quote(prefix.String())}}
 		t.flag("advertise", !rng.hide, true)
 		t.number("cost", rng.cost)
 		list = append(list, t.short())
@@ -187,7 +188,7 @@ func (r *router) virtualLink(p *process, id packet.AreaID, peer netip.Addr) (tab
 	if link.dead == 0 {
 		link.dead = frrDead // unlike an interface's, it never follows the Hello interval
 	}
-	t := table{{"router-id", quote(peer.String())}}
+	t := table{{"router-id", tomlfile.Quote(peer.String())}}
 	r.timers(&t, p, link)
 	_, err := r.authentication(&t, p, packet.Backbone, link.auth, "virtual-link-"+peer.String())
 	return t, err

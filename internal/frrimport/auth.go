@@ -10,6 +10,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/gospf/gospf/internal/textfile"
+	"github.com/gospf/gospf/internal/tomlfile"
 	"github.com/gospf/gospf/ospf/packet"
 )
 
@@ -158,7 +159,7 @@ func (r *router) authentication(t *table, p *process, area packet.AreaID, a auth
 	r.hasSecrets = true
 	result := tables[0]
 	if len(tables) > 1 || a.kind == "key-chain" {
-		result = table{{"key-chain", quote(r.useChain(chainName, tables))}}
+		result = table{{"key-chain", tomlfile.Quote(r.useChain(chainName, tables))}}
 	}
 	if p.version == packet.V3 {
 		r.digestStyle(&result, a.line)
@@ -222,7 +223,7 @@ func keyTables(keys []key, v packet.Version) (tables []table, err error) {
 		if !utf8.ValidString(k.secret) {
 			return nil, errors.New("FRR cuts the key short in the middle of a character")
 		}
-		t := table{{"algorithm", quote(k.algorithm)}}
+		t := table{{"algorithm", tomlfile.Quote(k.algorithm)}}
 		if k.algorithm != "simple" {
 			t = append(t, pair{"key-id", fmt.Sprint(k.id)})
 		}

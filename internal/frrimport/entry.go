@@ -5,6 +5,7 @@ import (
 	"math"
 	"strings"
 
+	"github.com/gospf/gospf/internal/tomlfile"
 	"github.com/gospf/gospf/ospf/packet"
 )
 
@@ -18,7 +19,7 @@ func (r *router) entryTable(p *process, e entry) (t table) {
 	t.text("name", literalName.Replace(e.name))
 	var match []string
 	for _, prefix := range e.match {
-		match = append(match, quote(prefix.String()))
+		match = append(match, tomlfile.Quote(prefix.String()))
 	}
 	t.list("match", match)
 	t.text("area", e.area.String())
@@ -103,7 +104,7 @@ func addNeighbors(t *table, p *process, e entry) {
 			continue
 		}
 		n.used, poll = true, min(cmp.Or(poll, n.poll), cmp.Or(n.poll, poll))
-		item := table{{"address", quote(addr.String())}}
+		item := table{{"address", tomlfile.Quote(addr.String())}}
 		item.flag("eligible", n.priority > 0 || e.network != "nbma", true)
 		list = append(list, item.short())
 	}

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/gospf/gospf/internal/tomlfile"
 	"github.com/gospf/gospf/ospf/packet"
 )
 
@@ -103,7 +104,7 @@ func (r *router) redistribute(p *process) (entries []string) {
 
 // sourceTables returns gospf's names for one of FRR's sources.
 func (r *router) sourceTables(p *process, name string, l *line) ([]table, error) {
-	named := func(s string) table { return table{{"source", quote(s)}} }
+	named := func(s string) table { return table{{"source", tomlfile.Quote(s)}} }
 	protocol, number, _ := strings.Cut(name, " ")
 	switch {
 	case strings.HasPrefix(protocol, "ospf"):
@@ -111,7 +112,7 @@ func (r *router) sourceTables(p *process, name string, l *line) ([]table, error)
 		if other == nil || other == p || other.ipv4() != p.ipv4() {
 			return nil, errors.New("there is no such instance of the same address family")
 		}
-		return []table{{{"instance", quote(other.name())}}}, nil
+		return []table{{{"instance", tomlfile.Quote(other.name())}}}, nil
 	case number != "":
 		return nil, errUnknown
 	case name == "bgp":
@@ -160,7 +161,7 @@ func policyTable(a attributes, f filter, deniedTags []string) (t table) {
 	if !f[0].matchesAll() {
 		var rules []string
 		for _, ru := range f {
-			rules = append(rules, quote(ru.String()))
+			rules = append(rules, tomlfile.Quote(ru.String()))
 		}
 		t.inlineList("prefixes", rules)
 	}
@@ -220,9 +221,9 @@ func (r *router) defaultRoute(p *process) string {
 		r.skip(s.line, "%v, so no default route is announced", err)
 		return ""
 	}
-	t, a := table{{"when", quote("conditional")}}, clauses[0].set.or(s.attributes)
+	t, a := table{{"when", tomlfile.Quote("conditional")}}, clauses[0].set.or(s.attributes)
 	if s.always { // FRR's metric is then 1, and otherwise 10 like gospf's
-		t, a = table{{"when", quote("always")}}, a.or(attributes{metric: new(int64(1))})
+		t, a = table{{"when", tomlfile.Quote("always")}}, a.or(attributes{metric: new(int64(1))})
 	}
 	a.addTo(&t)
 	return t.short()

@@ -5,7 +5,8 @@ import (
 	"strconv"
 	"strings"
 	"time"
-	"unicode"
+
+	"github.com/gospf/gospf/internal/tomlfile"
 )
 
 // pair is a key and its value in TOML syntax.
@@ -22,7 +23,7 @@ func (t *table) raw(key, value string) {
 
 func (t *table) text(key, s string) {
 	if s != "" {
-		t.raw(key, quote(s))
+		t.raw(key, tomlfile.Quote(s))
 	}
 }
 
@@ -86,22 +87,6 @@ func (t table) short() string {
 		return t[0].value
 	}
 	return t.inline()
-}
-
-// quote returns a TOML basic string.
-func quote(s string) string {
-	b := []byte{'"'}
-	for _, r := range s {
-		switch {
-		case r == '"' || r == '\\':
-			b = append(b, '\\', byte(r))
-		case unicode.IsPrint(r):
-			b = append(b, string(r)...)
-		default:
-			b = fmt.Appendf(b, `\U%08X`, r)
-		}
-	}
-	return string(append(b, '"'))
 }
 
 type writer struct{ strings.Builder }

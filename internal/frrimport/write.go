@@ -5,6 +5,7 @@ import (
 	"net/netip"
 	"slices"
 
+	"github.com/gospf/gospf/internal/tomlfile"
 	"github.com/gospf/gospf/ospf/packet"
 )
 
@@ -37,7 +38,7 @@ func (r *router) write() string {
 	}
 	w.table("", top)
 	for _, name := range r.usedChains.keys {
-		w.table("key-chain", table{{"name", quote(name)}})
+		w.table("key-chain", table{{"name", tomlfile.Quote(name)}})
 		for _, k := range *r.usedChains.at(name) {
 			w.table("key-chain.key", k)
 		}
