@@ -93,8 +93,7 @@ func (a *ageing) removeFlushed() {
 		if e.exchanging > 0 || !f.entry.Owed.Empty() {
 			return false
 		}
-		// A sequence number that wraps cannot wait (§12.1.6).
-		if until := f.entry.Installed + f.scope.keepFlushes(); until > e.now && f.entry.Seq != packet.MaxSeq {
+		if until := f.entry.Installed + f.scope.keepsFlush(f.entry.LSAHeader); until > e.now {
 			e.timers.SetBy(&a.sweep, max(until, e.now+sweepGap))
 			return false
 		}
@@ -111,9 +110,17 @@ func (a *ageing) removeFlushed() {
 	e.recoverFromLimit()
 }
 
-func (s *scope) keepFlushes() (longest time.Duration) {
+func (s *scope) keepsFlush(h packet.LSAHeader) (longest time.Duration) {
 	for i := range s.eachIface {
-		longest = max(longest, i.hooks.Flooding.KeepFlushes)
+		longest = max(longest, i.keepsFlush(h))
 	}
 	return longest
+}
+
+// keepsFlush is how long the overlay has a flush held. A sequence number that wraps cannot wait (§12.1.6).
+func (i *iface) keepsFlush(h packet.LSAHeader) time.Duration {
+	if h.Seq == packet.MaxSeq {
+		return 0
+	}
+	return i.hooks.Flooding.KeepFlushes
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/gospf/gospf/ospf"
 	"github.com/gospf/gospf/ospf/internal/testnet"
+	"github.com/gospf/gospf/ospf/manet/profile"
 	"github.com/gospf/gospf/ospf/overlay"
 	"github.com/gospf/gospf/ospf/packet"
 )
@@ -320,4 +321,18 @@ func TestRFC2328_14_AFlushStaysWhileANeighborIsInExchange(t *testing.T) {
 			s.Tap = nil
 		}
 	})
+}
+
+// A flush at the highest sequence number is not kept, so routers that relayed it again would pass it to and fro for good.
+func TestRFC2328_12_1_6_ASequenceNumberWrapsOnEveryProfile(t *testing.T) {
+	for _, name := range profile.Names() {
+		s := radioScene(t, testnet.V2, name)
+		s.Run(settle)
+		s.inject(s.r[0].Ports[2], s.r[4].Ports[1], s.forged(s.routerLSA(s.r[0], s.r[4]), packet.MaxSeq))
+		s.Run(2 * settle)
+		s.Until(0, s.Converged)
+		if err := s.idle(settle); err != nil {
+			t.Errorf("%s: %v", name, err)
+		}
+	}
 }

@@ -55,25 +55,51 @@ func radioScene(t *testing.T, f testnet.Family, name profile.Name) scene {
 // fuzzedProfiles are those of the scenes. The empty name stands for busyScene.
 var fuzzedProfiles = append([]profile.Name{"", "", "", profile.Default}, profile.Names()...)
 
-// FuzzEngine garbles the packets of a starting network. No engine may panic or stall, each adjacency must come
-// to rest, and the routes must be those that a calculation from the start gives.
+var fuzzScenes = len(fuzzedProfiles) * len(testnet.Families)
+
+func fuzzScene(t *testing.T, which int) (s scene, radio bool) {
+	family := testnet.Families[which%len(testnet.Families)]
+	if name := fuzzedProfiles[which%fuzzScenes/len(testnet.Families)]; name != "" {
+		return radioScene(t, family, name), true
+	}
+	return busyScene(t, family), false
+}
+
+// A forged LSA that never reaches its router lasts until it ages out, and the true one returns with its next refresh.
+func TestAGarbledNetworkHealsByItself(t *testing.T) {
+	for seed := range *seeds {
+		s, _ := fuzzScene(t, 5*seed)
+		calm, _ := fuzzScene(t, 5*seed)
+		calm.Run(2 * settle)
+		s.Garble(16*time.Second, testnet.RandomScript(uint64(seed), 40))
+		s.Settle(100*time.Minute, func() error {
+			for k, from := range s.r {
+				for _, to := range s.r {
+					if got, want := route(from, to.Prefix()), route(calm.r[k], to.Prefix()); got != want {
+						return fmt.Errorf("seed %d: %s to %s: %s, want %s", seed, from.ID, to.ID, got, want)
+					}
+				}
+			}
+			return s.atRest()
+		})
+	}
+}
+
+// FuzzEngine garbles the packets of a starting network. No engine may panic or stall, adjacencies and flooding
+// must come to rest, and on wires the routes must be those that a new calculation gives.
 func FuzzEngine(f *testing.F) {
-	for k := range 2 * len(fuzzedProfiles) * len(testnet.Families) {
+	for k := range 2 * fuzzScenes {
 		f.Add(uint8(k), testnet.RandomScript(uint64(k), 4+k%20))
 	}
 	f.Fuzz(func(t *testing.T, which uint8, script []byte) {
-		family := testnet.Families[int(which)%len(testnet.Families)]
-		name := fuzzedProfiles[int(which)/len(testnet.Families)%len(fuzzedProfiles)]
-		var s scene
-		if name == "" {
-			s = busyScene(t, family)
-		} else {
-			s = radioScene(t, family, name)
-		}
+		s, radio := fuzzScene(t, int(which))
 		s.Garble(16*time.Second, script)
 		s.Settle(3*time.Minute, func() error {
-			if err := s.atRest(); err != nil || name != "" {
+			if err := s.atRest(); err != nil {
 				return err
+			}
+			if radio {
+				return s.idle(6 * time.Second) // longer than MinLSInterval
 			}
 			return s.recalculate()
 		})
@@ -95,10 +121,8 @@ func (s scene) atRest() error {
 	return s.Quiet()
 }
 
-// recalculate has each router work out all its routes again, and fails the test if one changes. It gives an
-// error instead if a database changes meanwhile.
-func (s scene) recalculate() error {
-	const longestSPFDelay = 300 * time.Millisecond
+// idle runs the network, and checks that no LSA or state changes meanwhile.
+func (s scene) idle(d time.Duration) error {
 	activity := func() (sum uint64) {
 		for _, r := range s.r {
 			sum += r.Counters().Originated + r.Counters().Received + uint64(len(r.Events))
@@ -106,14 +130,26 @@ func (s scene) recalculate() error {
 		return sum
 	}
 	was := activity()
-	s.Run(longestSPFDelay)
+	if s.Run(d); activity() != was {
+		return errors.New("the network keeps changing")
+	}
+	return nil
+}
+
+// recalculate has each router work out all its routes again, and fails the test if one changes. It gives an
+// error instead if a database changes meanwhile.
+func (s scene) recalculate() error {
+	const longestSPFDelay = 300 * time.Millisecond
+	if err := s.idle(longestSPFDelay); err != nil {
+		return err
+	}
 	var before [][]ospf.Route
 	for _, r := range s.r {
 		before = append(before, r.Routes())
 		r.Config.MaxNeighbors = 100 + int(s.Now/time.Second) // any change of configuration reviews all
 	}
-	if s.Run(longestSPFDelay); activity() != was {
-		return errors.New("the databases keep changing")
+	if err := s.idle(longestSPFDelay); err != nil {
+		return err
 	}
 	for k, r := range s.r {
 		if after := r.Routes(); !reflect.DeepEqual(after, before[k]) {

@@ -85,7 +85,7 @@ func (i *iface) start() {
 	case i.cfg.Passive:
 		i.setState(InterfacePassive)
 	case !i.addr().IsValid() && i.e.v2():
-		i.standingProblem(CauseNoAddress, "waiting for an IPv4 address")
+		i.standingProblem(CauseNoAddress, "waiting for an IPv4 address: give the interface one, which on a radio may be a /32")
 	case !i.addr().IsValid():
 		i.standingProblem(CauseNoAddress, "waiting for a usable IPv6 link-local address: if none comes, check disable_ipv6, "+
 			"an MTU below 1280, and failed duplicate address detection")

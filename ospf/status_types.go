@@ -71,7 +71,7 @@ type NeighborStatus struct {
 	DeadIn          Seconds         `json:"dead-timer"`
 	Advertised      bool            `json:"advertised"` // our router-LSA has a link to it, or to its network
 	Restarting      bool            `json:"restarting,omitempty"`
-	Retransmissions int             `json:"retransmission-list"`
+	Retransmissions int             `json:"nbr-retrans-qlen"`
 	Requests        int             `json:"request-list"`
 }
 

@@ -48,7 +48,7 @@ func (n *neighbor) receiveLSA(lsa packet.LSA, unicast bool) bool {
 		order = h.Compare(held.HeaderAt(e.now))
 	}
 	switch {
-	case held == nil && h.Age == packet.MaxAge && e.exchanging == 0 && i.hooks.Flooding.KeepFlushes == 0: // step 4
+	case held == nil && h.Age == packet.MaxAge && e.exchanging == 0 && i.keepsFlush(h) == 0: // step 4
 		r.Arrival = overlay.Unwanted
 	case order > 0 && !requested && !i.hooks.Flooding.NoMinArrival && s.tooSoon(held):
 		n.rememberAck(s, held, h)
