@@ -125,7 +125,12 @@ func (s scene) atRest() error {
 func (s scene) idle(d time.Duration) error {
 	activity := func() (sum uint64) {
 		for _, r := range s.r {
-			sum += r.Counters().Originated + r.Counters().Received + uint64(len(r.Events))
+			sum += r.Counters().Originated + r.Counters().Received
+			for _, ev := range r.Events {
+				if ev.Kind != ospf.ProblemSeen {
+					sum++
+				}
+			}
 		}
 		return sum
 	}
