@@ -133,7 +133,7 @@ func TestKeptLabInAUserNamespace(t *testing.T) {
 	started := descendants(lab.Process.Pid)
 	must(t, lab.Process.Signal(os.Interrupt))
 	lab.ends(0, "f +frr", "b +bird", "PASS")
-	awaitGone(t, started, 6)
+	awaitGone(t, started, 5)
 	inside("g", "true").ends(1, "no such lab")
 }
 

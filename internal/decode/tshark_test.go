@@ -127,7 +127,7 @@ func (r row) addV3(l lsaView) {
 }
 
 // TestAgreesWithTshark reads a capture of our own, and those of real routers in
-// ../shared/captures if that folder is beside the repository.
+// outside captures, if there are any beside the repository.
 func TestAgreesWithTshark(t *testing.T) {
 	t.Run("own", func(t *testing.T) { checkCapture(t, captureOf(t, standard()...), false) })
 	paths, _ := filepath.Glob("../../../shared/captures/*.pcap*")

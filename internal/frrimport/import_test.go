@@ -63,7 +63,7 @@ func TestSamples(t *testing.T) {
 	}
 }
 
-// TestRealConfigs reads ../shared/frr-configs, if that folder is beside the repository.
+// TestRealConfigs reads outside configurations, if there are any beside the repository.
 func TestRealConfigs(t *testing.T) {
 	files := samples(t, "../../../shared/frr-configs/*.c*")
 	if len(files) == 0 {
