@@ -121,7 +121,7 @@ func findKey(name string) (Key, bool) {
 
 // set reads a value as a configuration file would.
 func (s *settings) set(key Key, value string) error {
-	literal := quote(value)
+	literal := tomlfile.Quote(value)
 	if key.list {
 		literal = "[" + strings.ReplaceAll(literal, ",", `","`) + "]"
 	}
@@ -130,19 +130,6 @@ func (s *settings) set(key Key, value string) error {
 		return errors.New(fault.Message)
 	}
 	return err
-}
-
-// quote writes a TOML string.
-func quote(text string) string {
-	var b strings.Builder
-	for _, r := range text {
-		if r < ' ' || r == '"' || r == '\\' || r == 0x7f {
-			fmt.Fprintf(&b, `\u%04x`, r)
-		} else {
-			b.WriteRune(r)
-		}
-	}
-	return `"` + b.String() + `"`
 }
 
 func (s settings) warmup() time.Duration {
