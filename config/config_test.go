@@ -89,6 +89,7 @@ func TestErrorsNameLineKeyAndFix(t *testing.T) {
 		"metrics = 'localhost'\n" + v2:              "neither a port",
 		v2 + v2:                                     `f:3: instance.name: two instances are named "ospfv2"`,
 		v2 + eth + v2 + "name = 'b'\n" + eth:        `f:9: instance.interface.name: instance ospfv2 already runs on "eth0"`,
+		v2 + "spf.hold-down = 0.5":                  "f:3: instance.spf: the SPF hold-down 500ms must be longer than the time-to-learn 500ms",
 		v2 + "family = 'ipv6'":                      "f:3: instance.family: OSPFv2 carries only IPv4",
 		v3 + "instance-id = 64":                     `set family = "ipv4"`,
 		v3 + "announce = '10.0.0.0/8'":              "not of the address family",

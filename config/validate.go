@@ -13,6 +13,7 @@ import (
 	"strings"
 
 	"github.com/gospf/gospf/internal/tomlfile"
+	"github.com/gospf/gospf/ospf"
 	"github.com/gospf/gospf/ospf/packet"
 )
 
@@ -145,6 +146,9 @@ func (v *checker) instance(at string, in *Instance) {
 		v.fail(at+".instance-id", "%d is not for IPv4: use 64 to 127", in.InstanceID)
 	case !in.IPv4() && forIPv4:
 		v.fail(at+".instance-id", `%d is for IPv4: use 0 to 63, or set family = "ipv4"`, in.InstanceID)
+	}
+	if err := (ospf.Config{RouterID: 1, Version: packet.V2, SPF: ospf.Backoff(in.SPF)}).Validate(); err != nil {
+		v.fail(at+".spf", "%v", err)
 	}
 	v.areas(at, in)
 	v.interfaces(at, in)
