@@ -10,10 +10,10 @@ import (
 	"sync"
 )
 
-// Position is a place on a plane, in metres.
+// Position is a place on a plane, in meters.
 type Position struct{ X, Y float64 }
 
-// Distance returns the metres between p and q.
+// Distance returns the meters between p and q.
 func (p Position) Distance(q Position) float64 { return math.Hypot(p.X-q.X, p.Y-q.Y) }
 
 // Radio is a shared channel on which a frame reaches only the stations in range of its sender.
@@ -38,7 +38,7 @@ type Station struct {
 	reach float64 // of its transmitter
 }
 
-// NewRadio makes a channel on which stations hear each other up to reach metres apart.
+// NewRadio makes a channel on which stations hear each other up to reach meters apart.
 func NewRadio(reach float64) (*Radio, error) {
 	air, err := newMedium("radio")
 	if err != nil {
@@ -88,7 +88,7 @@ func (s *Station) Move(to Position) {
 	s.at = to
 }
 
-// SetReach sets how many metres the station's frames carry. It hears others as before, so a link may work one way.
+// SetReach sets how many meters the station's frames carry. It hears others as before, so a link may work one way.
 func (s *Station) SetReach(reach float64) {
 	s.radio.mu.Lock()
 	defer s.radio.mu.Unlock()

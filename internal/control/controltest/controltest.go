@@ -23,7 +23,7 @@ const Quick = "hello-interval = 0.2\ndead-interval = 60\nretransmit-interval = 1
 
 // Start runs an OSPFv2 router with 10.0.0.n on its loopback and 10.1.0.n/24 on eth0, which has these keys.
 // It returns the path of its control socket. A reload always fails.
-func Start(t *testing.T, n int, wire *memory.Segment, keys string) (*router.Router, string) {
+func Start(t testing.TB, n int, wire *memory.Segment, keys string) (*router.Router, string) {
 	t.Helper()
 	var host memory.Host
 	host.Attach("lo", nil, netip.MustParsePrefix(fmt.Sprintf("10.0.0.%d/32", n)))
