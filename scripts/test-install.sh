@@ -75,10 +75,10 @@ check_package() {
 	check_service
 	gospf lab
 
+	! command -v systemctl >/dev/null || systemctl enable gospfd
 	dpkg --purge gospf
-	for path in /usr/bin/gospf /etc/gospf /var/lib/gospf; do
-		[ ! -e $path ] || fail "$path is left after a purge"
-	done
+	left=$(find /etc /usr/bin /usr/sbin /var/lib -maxdepth 4 -name 'gospf*')
+	[ -z "$left" ] || fail "left after a purge: $left"
 }
 
 check_go_install() {

@@ -11,6 +11,7 @@ need bird2 bird
 need tshark tshark
 need iproute2 ip
 need chromium chromium
+need curl curl
 need procps sysctl
 need util-linux setpriv
 need python3 python3
