@@ -3,7 +3,7 @@ package fsls
 import (
 	"slices"
 
-	"github.com/gospf/gospf/ospf/manet"
+	"github.com/gospf/gospf/ospf/internal/private"
 	"github.com/gospf/gospf/ospf/overlay"
 	"github.com/gospf/gospf/ospf/packet"
 )
@@ -13,7 +13,7 @@ import (
 // exchanges of a moving network would carry each scoped instance ever farther, one unicast at a time.
 const kindSettled = 19
 
-var settledTLV = packet.TLV{Type: manet.PrivateType, Value: manet.AppendPrivate(nil, kindSettled)}
+var settledTLV = packet.TLV{Type: private.Type, Value: private.Append(nil, kindSettled)}
 
 func (l *link) WriteDD(n overlay.Neighbor, initial bool) (tlvs []packet.TLV) {
 	if l.inner.Exchange != nil {
@@ -27,7 +27,7 @@ func (l *link) WriteDD(n overlay.Neighbor, initial bool) (tlvs []packet.TLV) {
 
 func (l *link) ReadDD(n overlay.Neighbor, initial bool, tlvs []packet.TLV) {
 	l.settled = nil
-	if _, ok := manet.FindPrivate(tlvs, kindSettled); ok {
+	if _, ok := private.Find(tlvs, kindSettled); ok {
 		if r, reached := l.outer.area.Reach(n.ID()); reached && r.Cost < lastResort { // and not in another network
 			l.settled = n
 		}

@@ -1,5 +1,5 @@
-// Package manet holds what the radio overlays share: the two-hop view that their selection rules read, and the
-// private TLV that carries gospf's own extensions. Package profile combines the overlays for use.
+// Package manet holds the two-hop view that the selection rules of the radio overlays read. Package profile
+// combines the overlays for use.
 package manet
 
 import (

@@ -4,7 +4,7 @@ import (
 	"slices"
 
 	"github.com/gospf/gospf/ospf"
-	"github.com/gospf/gospf/ospf/manet"
+	"github.com/gospf/gospf/ospf/internal/private"
 	"github.com/gospf/gospf/ospf/packet"
 )
 
@@ -97,7 +97,7 @@ func (v *victim) addTLV() {
 	const standard = 12
 	t := packet.TLV{Type: uint16(v.place % 32), Value: []byte{v.value, 0, 0, 0, 0, 0, 0, 1, 0, 0, 0, v.value}}
 	if t.Type >= standard {
-		t = packet.TLV{Type: manet.PrivateType, Value: append(manet.AppendPrivate(nil, uint8(t.Type-standard)), t.Value...)}
+		t = packet.TLV{Type: private.Type, Value: append(private.Append(nil, uint8(t.Type-standard)), t.Value...)}
 	}
 	v.LLS = slices.Insert(v.LLS, 0, t)
 	v.Hello.Options |= packet.OptL(v.Version)

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/gospf/gospf/ospf/manet"
+	"github.com/gospf/gospf/ospf/internal/private"
 	"github.com/gospf/gospf/ospf/manet/internal/compact"
 	"github.com/gospf/gospf/ospf/manet/internal/radio"
 	"github.com/gospf/gospf/ospf/overlay"
@@ -45,7 +45,7 @@ var defaultDialect = dialect{0xff, 0xff, 0xff}
 
 func heardDialect(tlvs []packet.TLV) dialect {
 	const typeOptions, overlappingBit, typeFMPR = 1, 0x8, 3
-	if b, _ := manet.FindPrivate(tlvs, radio.KindParts); len(b) >= len(dialect{}) {
+	if b, _ := private.Find(tlvs, radio.KindParts); len(b) >= len(dialect{}) {
 		return dialect(b)
 	}
 	if compact.Spoken(tlvs) {
@@ -112,7 +112,7 @@ type comparison struct {
 func compareDialects(on *radio.Iface, s Settings) {
 	c := &comparer{Iface: on, ours: dialectOf(s)}
 	if c.ours != plainDialect && c.ours != rfc5449Dialect && c.ours != rfc5820Dialect {
-		c.tlv = append(manet.AppendPrivate(nil, radio.KindParts), c.ours[:]...)
+		c.tlv = append(private.Append(nil, radio.KindParts), c.ours[:]...)
 	}
 	on.Signals = append(on.Signals, c)
 	on.Describers = append(on.Describers, c.describe)
@@ -129,7 +129,7 @@ func (c *comparer) Size() (fixed, each int) {
 // WriteHello implements [radio.Signal].
 func (c *comparer) WriteHello(h *overlay.OutgoingHello) {
 	if c.tlv != nil {
-		h.TLVs = append(h.TLVs, packet.TLV{Type: manet.PrivateType, Value: c.tlv})
+		h.TLVs = append(h.TLVs, packet.TLV{Type: private.Type, Value: c.tlv})
 	}
 }
 

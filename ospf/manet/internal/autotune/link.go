@@ -6,7 +6,7 @@ import (
 	"math"
 	"time"
 
-	"github.com/gospf/gospf/ospf/manet"
+	"github.com/gospf/gospf/ospf/internal/private"
 	"github.com/gospf/gospf/ospf/manet/internal/radio"
 	"github.com/gospf/gospf/ospf/overlay"
 	"github.com/gospf/gospf/ospf/packet"
@@ -59,8 +59,8 @@ func deadTLV(dead time.Duration) packet.TLV {
 	if units > math.MaxUint16 {
 		units = 0
 	}
-	value := binary.BigEndian.AppendUint16(manet.AppendPrivate(nil, radio.KindDead), uint16(units))
-	return packet.TLV{Type: manet.PrivateType, Value: value}
+	value := binary.BigEndian.AppendUint16(private.Append(nil, radio.KindDead), uint16(units))
+	return packet.TLV{Type: private.Type, Value: value}
 }
 
 // tune ends a period, unless the Hello has been brought far forward.

@@ -3,7 +3,7 @@ package cluster
 import (
 	"slices"
 
-	"github.com/gospf/gospf/ospf/manet"
+	"github.com/gospf/gospf/ospf/internal/private"
 	"github.com/gospf/gospf/ospf/manet/internal/radio"
 	"github.com/gospf/gospf/ospf/overlay"
 	"github.com/gospf/gospf/ospf/packet"
@@ -50,7 +50,7 @@ func (i *iface) Size() (fixed, each int) {
 
 // ReadHello implements [radio.Signal].
 func (i *iface) ReadHello(p *radio.Peer, h *overlay.IncomingHello) {
-	if b, ok := manet.FindPrivate(h.TLVs, radio.KindCluster); ok && i.heard.Of(p).parse(b) && h.ListsUs {
+	if b, ok := private.Find(h.TLVs, radio.KindCluster); ok && i.heard.Of(p).parse(b) && h.ListsUs {
 		i.gateway = i.gateway || i.choseUs(p)
 	}
 }
@@ -77,8 +77,8 @@ func (i *iface) WriteHello(h *overlay.OutgoingHello) {
 	}
 	i.own.gateways = i.own.gateways[:min(len(i.own.gateways), maxClusters)]
 	i.noteRoles()
-	i.tlv = i.own.append(manet.AppendPrivate(i.tlv[:0], radio.KindCluster))
-	h.TLVs = append(h.TLVs, packet.TLV{Type: manet.PrivateType, Value: i.tlv})
+	i.tlv = i.own.append(private.Append(i.tlv[:0], radio.KindCluster))
+	h.TLVs = append(h.TLVs, packet.TLV{Type: private.Type, Value: i.tlv})
 }
 
 // nextSteps returns where we carry updates to, for each cluster that a head has made us its gateway to.

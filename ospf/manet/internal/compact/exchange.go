@@ -3,7 +3,7 @@ package compact
 import (
 	"time"
 
-	"github.com/gospf/gospf/ospf/manet"
+	"github.com/gospf/gospf/ospf/internal/private"
 	"github.com/gospf/gospf/ospf/overlay"
 	"github.com/gospf/gospf/ospf/packet"
 )
@@ -168,13 +168,13 @@ func (l *link) WriteDD(n overlay.Neighbor, initial bool) []packet.TLV {
 	for count < maxBuckets && count*lsasPerBucket < l.area.digests.others && 16*count <= l.Settings().HelloRoom {
 		count *= 2
 	}
-	value := l.area.buckets(count).append(manet.AppendPrivate(nil, kindBuckets))
-	return []packet.TLV{{Type: manet.PrivateType, Value: value}}
+	value := l.area.buckets(count).append(private.Append(nil, kindBuckets))
+	return []packet.TLV{{Type: private.Type, Value: value}}
 }
 
 func (l *link) ReadDD(n overlay.Neighbor, _ bool, tlvs []packet.TLV) {
 	p := l.peerOf(n)
-	payload, ok := manet.FindPrivate(tlvs, kindBuckets)
+	payload, ok := private.Find(tlvs, kindBuckets)
 	if p == nil || !ok {
 		return
 	}

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/gospf/gospf/ospf/manet"
+	"github.com/gospf/gospf/ospf/internal/private"
 	"github.com/gospf/gospf/ospf/overlay"
 	"github.com/gospf/gospf/ospf/packet"
 )
@@ -25,7 +25,7 @@ var (
 
 // Spoken reports whether a Hello with these TLVs comes from this overlay.
 func Spoken(tlvs []packet.TLV) bool {
-	_, ok := manet.FindPrivate(tlvs, kindHello)
+	_, ok := private.Find(tlvs, kindHello)
 	return ok
 }
 
@@ -37,7 +37,7 @@ func (l *link) WriteHello(h *overlay.OutgoingHello) {
 	}
 
 	l.count++
-	w := newWriter(manet.AppendPrivate(l.buf[:0], kindHello), l.area.self)
+	w := newWriter(private.Append(l.buf[:0], kindHello), l.area.self)
 	w.start(l.count, l.pace(h))
 	w.section(tagDigest, func() { l.area.writeDigests(&w) })
 	w.section(tagGreetings, func() { l.writeGreetings(&w, room/2) })
@@ -45,7 +45,7 @@ func (l *link) WriteHello(h *overlay.OutgoingHello) {
 	w.section(tagNews, func() { l.writeNews(&w, room) })
 	w.section(tagHaves, func() { l.writeHaves(&w, room) })
 	l.buf = w.b
-	h.TLVs = append(h.TLVs, packet.TLV{Type: manet.PrivateType, Value: w.b})
+	h.TLVs = append(h.TLVs, packet.TLV{Type: private.Type, Value: w.b})
 
 	if len(l.queue) > 0 {
 		wait := max(spillDelay, l.round())
@@ -74,7 +74,7 @@ func (l *link) listNeighbors(h *overlay.OutgoingHello) {
 }
 
 func (l *link) ReadHello(n overlay.Neighbor, h *overlay.IncomingHello) {
-	payload, ours := manet.FindPrivate(h.TLVs, kindHello)
+	payload, ours := private.Find(h.TLVs, kindHello)
 	m := &l.area.hello
 	if ours {
 		h.Refuse = nil

@@ -7,8 +7,8 @@ import (
 	"time"
 
 	"github.com/gospf/gospf/ospf"
+	"github.com/gospf/gospf/ospf/internal/private"
 	"github.com/gospf/gospf/ospf/internal/testnet"
-	"github.com/gospf/gospf/ospf/manet"
 	"github.com/gospf/gospf/ospf/manet/profile"
 	"github.com/gospf/gospf/ospf/overlay"
 	"github.com/gospf/gospf/ospf/packet"
@@ -152,7 +152,7 @@ func TestAMalformedTLVIsRefusedAndReported(t *testing.T) {
 	a, b := f.Routers[0], f.Routers[1]
 	f.Tap = func(from *testnet.Router, d ospf.Datagram, p *packet.Packet) bool {
 		if from == b && p.Type == packet.TypeHello {
-			p.LLS = []packet.TLV{{Type: manet.PrivateType, Value: append(manet.AppendPrivate(nil, 17), 1, 20, 0xff)}}
+			p.LLS = []packet.TLV{{Type: private.Type, Value: append(private.Append(nil, 17), 1, 20, 0xff)}}
 			d.Payload = p.Seal(nil, d.Src, d.Dst, nil, 0)
 			a.Receive(f.Now, d)
 		}

@@ -5,7 +5,7 @@ import (
 	"errors"
 	"math"
 
-	"github.com/gospf/gospf/ospf/manet"
+	"github.com/gospf/gospf/ospf/internal/private"
 	"github.com/gospf/gospf/ospf/manet/internal/radio"
 	"github.com/gospf/gospf/ospf/overlay"
 	"github.com/gospf/gospf/ospf/packet"
@@ -45,18 +45,18 @@ func (l *lengths) WriteHello(h *overlay.OutgoingHello) {
 		l.Link.Warn(0, errUnmeasured)
 	}
 	if at := l.Router.Position; at != nil {
-		l.tlv = manet.AppendPrivate(l.tlv[:0], radio.KindPosition)
+		l.tlv = private.Append(l.tlv[:0], radio.KindPosition)
 		for _, v := range [...]float64{at.X, at.Y, at.Z} {
 			l.tlv = binary.BigEndian.AppendUint32(l.tlv, math.Float32bits(float32(v)))
 		}
-		h.TLVs = append(h.TLVs, packet.TLV{Type: manet.PrivateType, Value: l.tlv})
+		h.TLVs = append(h.TLVs, packet.TLV{Type: private.Type, Value: l.tlv})
 	}
 }
 
 // ReadHello implements [radio.Signal].
 func (l *lengths) ReadHello(p *radio.Peer, h *overlay.IncomingHello) {
 	s := l.states.Of(p)
-	if b, _ := manet.FindPrivate(h.TLVs, radio.KindPosition); len(b) >= 12 {
+	if b, _ := private.Find(h.TLVs, radio.KindPosition); len(b) >= 12 {
 		at := func(i int) float64 { return float64(math.Float32frombits(binary.BigEndian.Uint32(b[4*i:]))) }
 		s.told, s.tells = overlay.Position{X: at(0), Y: at(1), Z: at(2)}, true
 	}

@@ -8,7 +8,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/gospf/gospf/ospf/manet"
+	"github.com/gospf/gospf/ospf/internal/private"
 	"github.com/gospf/gospf/ospf/manet/internal/radio"
 	"github.com/gospf/gospf/ospf/overlay"
 	"github.com/gospf/gospf/ospf/packet"
@@ -73,7 +73,7 @@ func (q *quality) Size() (fixed, each int) { return radio.PrivateOverhead + 2, e
 // WriteHello leaves gated neighbors out of the list, so that they too see the link as one-way.
 func (q *quality) WriteHello(h *overlay.OutgoingHello) {
 	q.sequence++
-	q.tlv = binary.BigEndian.AppendUint16(manet.AppendPrivate(q.tlv[:0], radio.KindQuality), q.sequence)
+	q.tlv = binary.BigEndian.AppendUint16(private.Append(q.tlv[:0], radio.KindQuality), q.sequence)
 	for _, p := range q.Peers {
 		v := q.states.Of(p)
 		entry := byte(math.Round(100 * v.in))
@@ -82,7 +82,7 @@ func (q *quality) WriteHello(h *overlay.OutgoingHello) {
 		}
 		q.tlv = append(radio.AppendID(q.tlv, p.ID), entry)
 	}
-	h.TLVs = append(h.TLVs, packet.TLV{Type: manet.PrivateType, Value: q.tlv})
+	h.TLVs = append(h.TLVs, packet.TLV{Type: private.Type, Value: q.tlv})
 	h.Neighbors = slices.DeleteFunc(h.Neighbors, func(id packet.RouterID) bool {
 		p := q.Peer(id)
 		return p != nil && !p.TwoWay() && q.states.Of(p).gated
@@ -94,7 +94,7 @@ func (q *quality) WriteHello(h *overlay.OutgoingHello) {
 // ReadHello implements [radio.Signal].
 func (q *quality) ReadHello(p *radio.Peer, h *overlay.IncomingHello) {
 	v := q.states.Of(p)
-	b, _ := manet.FindPrivate(h.TLVs, radio.KindQuality)
+	b, _ := private.Find(h.TLVs, radio.KindQuality)
 	if past := q.historyOf(p.ID); len(b) >= 2 && past != nil {
 		past.add(binary.BigEndian.Uint16(b))
 		past.heardAt = q.Router.Now()

@@ -4,7 +4,7 @@ import (
 	"encoding/binary"
 	"time"
 
-	"github.com/gospf/gospf/ospf/manet"
+	"github.com/gospf/gospf/ospf/internal/private"
 	"github.com/gospf/gospf/ospf/overlay"
 )
 
@@ -14,7 +14,7 @@ const KindDead = 16
 
 // AcceptTuned holds a neighbor that tunes its timers to the dead interval that it announces.
 func AcceptTuned(h *overlay.IncomingHello) {
-	b, ok := manet.FindPrivate(h.TLVs, KindDead)
+	b, ok := private.Find(h.TLVs, KindDead)
 	if !ok || len(b) < 2 || h.Dead <= 0 {
 		return
 	}

@@ -6,6 +6,7 @@ import (
 	"encoding/binary"
 	"slices"
 
+	"github.com/gospf/gospf/ospf/internal/private"
 	"github.com/gospf/gospf/ospf/manet"
 	"github.com/gospf/gospf/ospf/packet"
 )
@@ -85,12 +86,12 @@ const reservedLen = 2
 
 // StartLSA returns what the body of a private LSA starts with.
 func StartLSA(kind uint8) []byte {
-	return append(manet.AppendPrivate(nil, kind), make([]byte, reservedLen)...)
+	return append(private.Append(nil, kind), make([]byte, reservedLen)...)
 }
 
 // Payload returns what follows that start, or nil if the LSA is flushed or not ours.
 func Payload(lsa packet.LSA, h packet.LSAHeader, kind uint8) []byte {
-	b, ok := manet.CutPrivate(lsa.Body(), kind)
+	b, ok := private.Cut(lsa.Body(), kind)
 	if !ok || len(b) < reservedLen || h.Age&^packet.DoNotAge >= packet.MaxAge {
 		return nil
 	}

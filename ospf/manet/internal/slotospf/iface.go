@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/gospf/gospf/ospf/internal/private"
 	"github.com/gospf/gospf/ospf/manet"
 	"github.com/gospf/gospf/ospf/manet/internal/radio"
 	"github.com/gospf/gospf/ospf/manet/slot"
@@ -56,11 +57,11 @@ func (i *iface) Size() (fixed, each int) {
 // WriteHello selects, and under SLOT-D gives the length of the link to each router listed.
 func (i *iface) WriteHello(h *overlay.OutgoingHello) {
 	if i.length != nil {
-		i.tlv = manet.AppendPrivate(i.tlv[:0], radio.KindLengths)
+		i.tlv = private.Append(i.tlv[:0], radio.KindLengths)
 		for _, id := range h.Neighbors {
 			i.tlv = append(i.tlv, i.measure(i.Peer(id)))
 		}
-		h.TLVs = append(h.TLVs, packet.TLV{Type: manet.PrivateType, Value: i.tlv})
+		h.TLVs = append(h.TLVs, packet.TLV{Type: private.Type, Value: i.tlv})
 	}
 	if i.stale || i.selected != i.Router.Revision {
 		i.stale, i.selected = false, i.Router.Revision
@@ -121,7 +122,7 @@ func (s *state) sortedLinks() []manet.Link {
 func (i *iface) ReadHello(p *radio.Peer, h *overlay.IncomingHello) {
 	var lengths []byte
 	if i.length != nil {
-		if lengths, _ = manet.FindPrivate(h.TLVs, radio.KindLengths); len(lengths) < len(h.Neighbors) {
+		if lengths, _ = private.Find(h.TLVs, radio.KindLengths); len(lengths) < len(h.Neighbors) {
 			return
 		}
 	}
