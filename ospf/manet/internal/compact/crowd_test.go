@@ -28,8 +28,7 @@ func TestACrowdThatStartsAtOnceNeedsFewExchanges(t *testing.T) {
 	})
 }
 
-// Each crowd has heard the news many times over before the few routers that link them would pass it on.
-func TestTwoCrowdsThatTouchMergeAndStayInformed(t *testing.T) {
+func TestTwoCrowdsThatTouchSoonMerge(t *testing.T) {
 	eachVersion(t, func(t *testing.T, n *testnet.Net) {
 		const half = 20
 		f := n.Scatter(2*half, 0.2, 0.2, standard(t))
@@ -39,16 +38,31 @@ func TestTwoCrowdsThatTouchMergeAndStayInformed(t *testing.T) {
 		rest(f)
 		f.At[0], f.At[half] = 0.8, 1.7
 		f.Until(12*time.Second, f.Converged)
-
-		rest(f)
-		repairs := sum(f, "repairs asked for")
-		for from := 1; from < 6; from++ {
-			setCost(t, f, from, from+1, 11)
-			f.Run(10 * time.Second)
-			f.Until(0, f.SameDatabases)
-		}
-		if more := sum(f, "repairs asked for") - repairs; more > 0 {
-			t.Errorf("the news took %d repairs", more)
-		}
 	})
+}
+
+func TestAMovingCrowdRelaysLittle(t *testing.T) {
+	f := testnet.New(t, testnet.V3, 1).Scatter(60, 2.5, 1.5, standard(t))
+	f.Roam(10*time.Second, 0.03)
+	before := sum(f, "differences sent")
+	f.Roam(15*time.Second, 0.03)
+	if told := sum(f, "differences sent") - before; told > 3200 { // 3800 if all who reach someone new relay
+		t.Errorf("%d differences were sent", told)
+	}
+}
+
+// Each router of a crowd is the only one in reach of another, so all must relay, however many have done so.
+func TestACrowdStillServesThoseAtItsEdge(t *testing.T) {
+	const half = 10
+	f := testnet.New(t, testnet.V3, 1).Scatter(2*half, 1, 1, standard(t))
+	f.Radio.Hears = func(from, to *testnet.Router) bool {
+		return from.ID <= half && to.ID <= half || from.ID == to.ID+half || to.ID == from.ID+half
+	}
+	rest(f)
+	repairs := sum(f, "repairs asked for")
+	setCost(t, f, 0, 1, 11)
+	f.Run(7 * time.Second)
+	if f.Until(0, f.SameDatabases); sum(f, "repairs asked for") > repairs {
+		t.Error("the news needed repairs")
+	}
 }

@@ -60,9 +60,11 @@ func (a *area) sumUp() {
 	a.digests = d
 }
 
+func (a *area) quiet() bool { return a.Now() >= a.digests.movedAt+stillAfter }
+
 // still reports whether the topology has come to rest, so that all routers should hold the same.
 func (a *area) still() bool {
-	if a.Now() < a.digests.movedAt+stillAfter {
+	if !a.quiet() {
 		return false
 	}
 	if !a.digests.topologyValid {

@@ -107,6 +107,7 @@ func (l *link) overhear(c *coverage, sender *peer, r *overlay.Receipt) {
 	switch {
 	case r.Arrival == overlay.Duplicate && !r.Unicast:
 		l.cover(c, sender)
+	case l.area.replaced && r.Key == l.area.keyOf(r.Adv): // the contents do not tell its instance
 	case r.Arrival == overlay.Newer && r.Requested:
 		for p := range l.eachPeer { // those with the sender's database have it
 			if p.sync.known && p.sync.contents == sender.sync.contents {

@@ -50,12 +50,13 @@ func TestAnOverdueNeighborIsRoutedAroundBeforeItIsDead(t *testing.T) {
 		a, b := f.Routers[0], f.Routers[1]
 		rest(f)
 		untilHello(n, b, true)
-		f.At[1] = 1.2
+		hears := f.Radio.Hears
+		f.Radio.Hears = func(from, to *testnet.Router) bool { return from != b || to != a }
 		f.Run(3200 * time.Millisecond)
 		if hops(a, b) != 2 || a.State(b) != overlay.TwoWay {
 			t.Fatalf("the path has %d hops, and the neighbor is %s", hops(a, b), a.State(b))
 		}
-		f.At[1] = 0.9
+		f.Radio.Hears = hears
 		untilHello(n, b, true)
 		if f.Run(time.Second / 2); hops(a, b) != 1 {
 			t.Errorf("after its next Hello the path has %d hops", hops(a, b))
@@ -99,11 +100,14 @@ func TestAOneWayLinkIsGivenUpEvenIfWordOfItIsLost(t *testing.T) {
 		for b.State(a) != overlay.Down {
 			f.Run(10 * time.Millisecond)
 		}
+		if got := hops(a, b); got != 2 { // its router-LSA has long told of it
+			t.Errorf("the route has %d hops", got)
+		}
 		limit := 10 * time.Second
 		if wordLost {
 			untilHello(f.Net, b, false)
 			untilHello(f.Net, b, false)
-			limit = 90 * time.Second
+			limit = 20 * time.Second
 		}
 		f.Run(limit)
 		if f.Until(0, f.Converged); a.State(b) != overlay.Init {

@@ -11,6 +11,7 @@ import (
 const staleAge = 30
 
 func (a *area) Installed(f *overlay.Flood, old packet.LSA) {
+	a.replaced = old != nil
 	if f.Key != a.keyOf(f.Adv) {
 		a.digests.contentsValid = false
 		return
@@ -23,7 +24,8 @@ func (a *area) Installed(f *overlay.Flood, old packet.LSA) {
 		}
 		return
 	}
-	changed, whole, ok := a.editor.compare(a.version, old, f.LSA, a.cameAsNews(f))
+	check := checkOf(f.LSA)
+	changed, whole, ok := a.editor.compare(a.version, old, f.LSA, a.cameAsNews(f, check))
 	for _, l := range a.links {
 		o := l.origins.find(f.Adv)
 		first := o == nil
@@ -31,7 +33,7 @@ func (a *area) Installed(f *overlay.Flood, old packet.LSA) {
 			o, a.digests.contentsValid = l.origins.add(f.Adv), false
 		}
 		o.update = o.update || first || l.waiting[f.Key] != nil || !ok || f.Seq <= o.seq || int64(f.Seq)-int64(o.seq) > seqMask/2
-		o.seq, o.marked, o.relay, o.whole = f.Seq, f.LSA.Body()[1] != 0, false, o.whole || whole
+		o.seq, o.check, o.marked, o.relay, o.whole = f.Seq, check, f.LSA.Body()[1] != 0, false, o.whole || whole
 		o.note(changed)
 		if p := l.byID[f.Adv]; p != nil {
 			p.reachValid = false
@@ -39,9 +41,9 @@ func (a *area) Installed(f *overlay.Flood, old packet.LSA) {
 	}
 }
 
-func (a *area) cameAsNews(f *overlay.Flood) bool {
+func (a *area) cameAsNews(f *overlay.Flood, check uint16) bool {
 	for _, l := range a.links {
-		if o := l.origins.find(f.Adv); o != nil && f.From != nil && o.rebuilt == f.Checksum {
+		if o := l.origins.find(f.Adv); o != nil && f.From != nil && o.rebuilt == check {
 			return true
 		}
 	}
@@ -84,6 +86,8 @@ func (l *link) readNews(p *peer, records []news) {
 			l.want(records[i].origin, p, true)
 		case h.ahead > 0:
 			l.rebuild(p, o, &records[i], h.ahead)
+		case h.ahead == 0 && o.check != records[i].check:
+			l.settleRivals(o, p)
 		case h.ahead == 0 && o.relay:
 			l.cover(&o.coverage, p)
 		}
@@ -106,7 +110,7 @@ func (l *link) rebuild(p *peer, o *origin, n *news, ahead int) {
 		l.want(n.origin, p, n.whole)
 		return
 	}
-	o.rebuilt = lsa.Header(a.version).Checksum
+	o.rebuilt = n.check
 	l.Deliver(p.Neighbor, lsa)
 }
 

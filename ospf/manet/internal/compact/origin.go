@@ -9,7 +9,8 @@ import (
 type origin struct {
 	id      packet.RouterID
 	seq     packet.SeqNum // of the instance held
-	rebuilt uint16        // the checksum of the last instance that was made from news
+	check   uint16        // likewise
+	rebuilt uint16        // the check of the last instance that was made from news
 	marked  bool          // its scope is limited
 
 	whole  bool // changed is not enough

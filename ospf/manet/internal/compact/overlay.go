@@ -42,6 +42,7 @@ type area struct {
 	links        []*link
 	wake         time.Duration
 	digests      digests
+	replaced     bool // the last LSA installed was not the first instance
 	metric       overlay.Overlay
 	metricReport overlay.Reporter
 
@@ -106,8 +107,9 @@ func (a *area) Attach(host overlay.Link, spec overlay.Spec) (overlay.LinkHooks, 
 		waiting: map[packet.Key]*coverage{},
 	}
 	for _, id := range a.Routers() {
-		if _, h, ok := a.Lookup(a.keyOf(id)); ok {
-			l.origins.add(id).seq = h.Seq
+		if lsa, h, ok := a.Lookup(a.keyOf(id)); ok {
+			o := l.origins.add(id)
+			o.seq, o.check = h.Seq, checkOf(lsa)
 		}
 	}
 	a.links = append(a.links, l)

@@ -45,6 +45,7 @@ type peer struct {
 
 	reach      set // our peers that it advertises links to
 	reachesUs  bool
+	reachedUs  bool // an earlier instance did
 	reachValid bool
 
 	sync peerSync
@@ -139,8 +140,15 @@ func (l *link) reachOf(p *peer) *set {
 			}
 			p.reachesUs = p.reachesUs || e.To == l.area.self
 		}
+		p.reachedUs = p.reachedUs || p.reachesUs
 	}
 	return &p.reach
+}
+
+// doubtsUs reports whether a peer that we hear has withdrawn its link to us, so that it may not hear us.
+func (l *link) doubtsUs(p *peer) bool {
+	l.reachOf(p)
+	return p.reachedUs && !p.reachesUs
 }
 
 // readGreetings keeps track of whether the peer hears us.
@@ -167,7 +175,7 @@ func (l *link) writeGreetings(w *writer, room int) {
 				w.greeting(greeting{p.id, wordLost})
 			}
 			p.twoWay, p.answer = false, false
-		case !p.twoWay || l.area.Now() >= p.confirmAt:
+		case !p.twoWay || l.area.Now() >= p.confirmAt || !p.overdue && l.doubtsUs(p):
 			w.greeting(greeting{p.id, wordAsk})
 			p.asked++
 		case p.answer:
@@ -194,6 +202,8 @@ func (a *area) EditGraph(g overlay.Graph) {
 		for p := range l.eachPeer {
 			switch {
 			case p.plain:
+			case p.usable() && l.doubtsUs(p):
+				g.UseNeighbor(p.Neighbor, unsureCost+uint32(p.Cost()))
 			case p.usable():
 				g.UseNeighbor(p.Neighbor, uint32(p.Cost()))
 			default:

@@ -9,7 +9,9 @@ import (
 const (
 	// havesPerHello is how many router-LSAs each Hello tells of in turn, while the network moves.
 	havesPerHello = 2
-	maxWants      = 256
+	// quietRound is the Hellos in which all are told of, when the network rests but digests cannot show it.
+	quietRound = 4
+	maxWants   = 256
 	// unsureCost is the least cost of a path over a link that only one end advertises.
 	unsureCost = 1 << 16
 )
@@ -94,16 +96,18 @@ func (l *link) meet(p *peer) {
 // writeHaves tells of a few router-LSAs in turn, so that a lost last update is noticed; or of all, for a stranger.
 func (l *link) writeHaves(w *writer, room int) {
 	n := l.owed
-	if !l.allStill() {
-		n = max(n, havesPerHello)
-	}
-	if l.owed == 0 {
+	switch {
+	case l.allStill():
+	case l.area.quiet():
+		n = max(n, havesPerHello, len(l.origins.all)/quietRound+1)
+	case l.owed == 0:
+		n = havesPerHello
 		l.turn = l.area.Rand().IntN(max(len(l.origins.all), 1)) // neighbors then tell of different ones
 	}
 	for n = min(n, len(l.origins.all)); n > 0 && len(w.b) < room; n-- {
 		l.turn = (l.turn + 1) % len(l.origins.all)
 		if o := &l.origins.all[l.turn]; !o.marked || l.owed > 0 {
-			w.have(have{o.id, uint16(o.seq)})
+			w.have(have{o.id, uint16(o.seq), uint8(o.check)})
 		}
 		l.owed = max(l.owed-1, 0)
 	}
@@ -122,8 +126,20 @@ func (l *link) allStill() bool {
 
 func (l *link) readHaves(p *peer, haves []have) {
 	for _, h := range haves {
-		if o := l.origins.find(h.origin); o == nil || o.ahead(h.seq, 16) > 0 {
+		switch o := l.origins.find(h.origin); {
+		case o == nil || o.ahead(h.seq, 16) > 0:
 			l.want(h.origin, p, o == nil)
+		case uint16(o.seq) == h.seq && uint8(o.check) != h.check:
+			l.settleRivals(o, p)
 		}
+	}
+}
+
+// settleRivals swaps two instances with one sequence number, as a router that has restarted can leave them.
+// RFC 2328 §13.1 then picks one, and the originator outbids it if it is stale.
+func (l *link) settleRivals(o *origin, with *peer) {
+	if with.twoWay {
+		l.Flood(l.area.keyOf(o.id), false)
+		l.want(o.id, with, true)
 	}
 }

@@ -63,6 +63,7 @@ const (
 type have struct {
 	origin packet.RouterID
 	seq    uint16 // the low bits
+	check  uint8  // the low bits
 }
 
 // request asks one neighbor for a router-LSA.
@@ -156,6 +157,7 @@ func (w *writer) greeting(g greeting) { w.id(g.to, 2, uint8(g.word)) }
 func (w *writer) have(h have) {
 	w.id(h.origin, 0, 0)
 	w.uint16(h.seq)
+	w.b = append(w.b, h.check)
 }
 
 func (w *writer) request(r request) {
@@ -284,7 +286,7 @@ func (m *message) parseSection(r *reader, tag uint64) {
 			m.parseNews(r)
 		case tagHaves:
 			origin, _ := r.id(0)
-			m.haves = append(m.haves, have{origin, uint16(r.fixed(2))})
+			m.haves = append(m.haves, have{origin, uint16(r.fixed(2)), uint8(r.fixed(1))})
 		case tagWants:
 			origin, form := r.id(1)
 			of, _ := r.id(0)

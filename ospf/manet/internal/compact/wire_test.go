@@ -20,7 +20,7 @@ func p2p(id packet.ID, metric uint16) packet.RouterLink {
 }
 
 // The bytes are those of the example in docs/default-profile.md. They are released, and must never change.
-const releasedHello = "2a 20  40 11223344 55667788  19 14 19 32  14 0b 06  4a 1c 4105 beef 0e 0a 02 30  1b 08 0102"
+const releasedHello = "2a 20  40 11223344 55667788  19 14 19 32  14 0b 06  4a 1c 4105 beef 0e 0a 02 30  23 08 0102 c4"
 
 func releasedMessage() message {
 	added := p2p(block+4, 10)
@@ -32,7 +32,7 @@ func releasedMessage() message {
 		greetings: []greeting{{block + 2, wordAsk}, {block + 1, wordAnswer}, {block + 11, wordLost}},
 		wants:     []request{{origin: block + 2, of: block + 1, update: true}},
 		news:      []news{{origin: block, seq: 0x105, check: 0xbeef, age: youngAge, edits: edits}},
-		haves:     []have{{block + 15, 0x102}},
+		haves:     []have{{block + 15, 0x102, 0xc4}},
 		edits:     edits,
 	}
 }
