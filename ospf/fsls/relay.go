@@ -43,7 +43,9 @@ func (l *link) Owes(n overlay.Neighbor, f *overlay.Flood) bool {
 // on its own distance from the originator, not on the way that the instance came.
 func (o *scoped) stops(f *overlay.Flood) (m mark, hops int, stop bool) {
 	m = markOf(o.area.Version(), f.LSAHeader, f.LSA)
-	if m == global || f.Adv == o.area.RouterID() {
+	// No scoped instance outlasts a refresh, but one from before its originator restarted. That must get back to it.
+	leftOver := m&frontierBit == 0 && elapsed(f.LSAHeader, 0) >= o.spec.Refresh
+	if m == global || leftOver || f.Adv == o.area.RouterID() {
 		return m, 0, false
 	}
 	hops, known := o.distance(f)

@@ -36,7 +36,7 @@ func (s Settings) base() Settings {
 }
 
 func (s Settings) compactSpec() overlay.Spec {
-	return compact.Spec{Paced: s.Timers == TimersAIAMD, Metric: costs{s.Metric, s.metricOptions()}}
+	return compact.Spec{Paced: s.Timers == TimersAIAMD, MarkLife: s.ScopeRefresh, Metric: costs{s.Metric, s.metricOptions()}}
 }
 
 // costs is the spec of an overlay that only measures links.

@@ -18,8 +18,8 @@ const sumGap = time.Second
 type digests struct {
 	contents, topology           uint32
 	contentsValid, topologyValid bool
-	others                       int  // LSAs other than router-LSAs
-	marked                       bool // a router-LSA is scoped, so that topologies rightly differ
+	others                       int           // LSAs other than router-LSAs
+	scopedUntil                  time.Duration // while a router-LSA is scoped, topologies rightly differ
 	movedAt, summedAt            time.Duration
 }
 
@@ -55,9 +55,18 @@ func (a *area) sumUp() {
 		}
 		d.contents += hashOf(h.Key, 0, 0)
 		d.topology += hashOf(h.Key, h.Seq, h.Checksum)
-		d.marked = d.marked || lsa.Body()[1] != 0
+		d.scopedUntil = max(d.scopedUntil, a.scopedUntil(lsa, h))
 	})
 	a.digests = d
+}
+
+// scopedUntil returns when a router-LSA's mark stops counting. An instance that outlives it is left over
+// from before its originator restarted, and must get back to it to be outbid.
+func (a *area) scopedUntil(lsa packet.LSA, h packet.LSAHeader) time.Duration {
+	if lsa.Body()[1] == 0 {
+		return 0
+	}
+	return a.Now() + a.markLife - time.Duration(h.Age)*time.Second
 }
 
 func (a *area) quiet() bool { return a.Now() >= a.digests.movedAt+stillAfter }
@@ -70,7 +79,7 @@ func (a *area) still() bool {
 	if !a.digests.topologyValid {
 		a.sumUp()
 	}
-	return !a.digests.marked
+	return a.Now() >= a.digests.scopedUntil
 }
 
 func (a *area) writeDigests(w *writer) {

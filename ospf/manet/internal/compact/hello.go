@@ -115,6 +115,7 @@ func (l *link) readMessage(p *peer, m *message, h *overlay.IncomingHello) {
 	}
 	l.readNews(p, m.news)
 	if p.twoWay {
+		p.young = m.count < youngCount
 		l.readHaves(p, m.haves)
 		l.readWants(m.wants)
 		l.compareDigests(p, m)

@@ -4,6 +4,7 @@
 package compact
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"time"
@@ -22,6 +23,8 @@ const (
 type Spec struct {
 	// Paced leaves the Hello interval to an overlay that wraps this one.
 	Paced bool
+	// MarkLife is the age by which a global instance must have followed a scoped one. Zero means a minute.
+	MarkLife time.Duration
 	// Metric is the overlay that gives links their costs. It takes part in Hellos and learns of neighbors
 	// and measurements, but decides nothing else.
 	Metric overlay.Spec
@@ -32,19 +35,22 @@ func (Spec) String() string { return "default" }
 
 // New implements [overlay.Spec].
 func (s Spec) New(a overlay.Area) overlay.Overlay {
-	return &area{Area: a, self: a.RouterID(), version: a.Version(), wake: never, metric: s.Metric.New(a)}
+	return &area{
+		Area: a, self: a.RouterID(), version: a.Version(), wake: never,
+		markLife: cmp.Or(s.MarkLife, time.Minute), metric: s.Metric.New(a),
+	}
 }
 
 type area struct {
 	overlay.Area
-	self         packet.RouterID
-	version      packet.Version
-	links        []*link
-	wake         time.Duration
-	digests      digests
-	replaced     bool // the last LSA installed was not the first instance
-	metric       overlay.Overlay
-	metricReport overlay.Reporter
+	self           packet.RouterID
+	version        packet.Version
+	links          []*link
+	wake, markLife time.Duration
+	digests        digests
+	replaced       bool // the last LSA installed was not the first instance
+	metric         overlay.Overlay
+	metricReport   overlay.Reporter
 
 	// Buffers.
 	editor editor

@@ -38,6 +38,7 @@ type peer struct {
 
 	heard   time.Duration
 	count   uint8
+	young   bool // its count is low, and we have yet to reply
 	promise time.Duration
 	loss    ratio
 	due     time.Duration // when to look again whether it is overdue

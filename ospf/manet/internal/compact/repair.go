@@ -11,6 +11,8 @@ const (
 	havesPerHello = 2
 	// quietRound is the Hellos in which all are told of, when the network rests but digests cannot show it.
 	quietRound = 4
+	// youngCount is the count of Hellos below which their sender may have just started.
+	youngCount = 8
 	maxWants   = 256
 	// unsureCost is the least cost of a path over a link that only one end advertises.
 	unsureCost = 1 << 16
@@ -95,6 +97,14 @@ func (l *link) meet(p *peer) {
 
 // writeHaves tells of a few router-LSAs in turn, so that a lost last update is noticed; or of all, for a stranger.
 func (l *link) writeHaves(w *writer, room int) {
+	for p := range l.eachPeer { // one that has just started may not know its last instance (RFC 2328 §13.4)
+		if p.young && len(w.b) < room {
+			if o := l.origins.find(p.id); o != nil && o.marked {
+				w.have(o.have())
+			}
+			p.young = false
+		}
+	}
 	n := l.owed
 	switch {
 	case l.allStill():
@@ -106,12 +116,22 @@ func (l *link) writeHaves(w *writer, room int) {
 	}
 	for n = min(n, len(l.origins.all)); n > 0 && len(w.b) < room; n-- {
 		l.turn = (l.turn + 1) % len(l.origins.all)
-		if o := &l.origins.all[l.turn]; !o.marked || l.owed > 0 {
-			w.have(have{o.id, uint16(o.seq), uint8(o.check)})
+		if o := &l.origins.all[l.turn]; l.owed > 0 || !l.scoped(o) {
+			w.have(o.have())
 		}
 		l.owed = max(l.owed-1, 0)
 	}
 	l.owed = min(l.owed, len(l.origins.all))
+}
+
+func (o *origin) have() have { return have{o.id, uint16(o.seq), uint8(o.check)} }
+
+func (l *link) scoped(o *origin) bool {
+	if !o.marked {
+		return false
+	}
+	lsa, h, ok := l.area.Lookup(l.area.keyOf(o.id))
+	return ok && l.area.Now() < l.area.scopedUntil(lsa, h)
 }
 
 // allStill reports whether digests of the topology are being compared with every peer.

@@ -37,29 +37,50 @@ func TestALongNetworkThatStartsAtOnceSoonHasAllItsRoutes(t *testing.T) {
 	}
 }
 
-// A far router keeps a scoped instance, whose number the originator has used again after a restart.
-// While it does, it sends no digest of the topology.
-func TestTwoInstancesWithOneNumberAreSettled(t *testing.T) {
-	f := testnet.New(t, testnet.V2, 1).Line(40, standard(t))
-	for i := 4; i < len(f.At); i++ { // these only make the list of haves long
-		f.At[i] = 0
+// leaveOver gives the router at an index a scoped instance of the first router's LSA, as from before a restart.
+// It is so far ahead in its sequence number, and has the higher checksum.
+func leaveOver(t *testing.T, f *testnet.Field, at int, ahead packet.SeqNum) {
+	t.Helper()
+	from, to, h := f.Radio.Ports[at-1], f.Radio.Ports[at], routerLSA(f.Routers[0], f.Routers[0])
+	h.Seq, h.Age = h.Seq+ahead, 1
+	var stale packet.LSA
+	for metric := uint16(1); stale.Header(packet.V2).Checksum <= h.Checksum; metric++ {
+		body := packet.RouterLSA{Spare: 1, Links: []packet.RouterLink{{Type: packet.LinkPointToPoint, ID: 99, Metric: metric}}}
+		stale = packet.NewLSA(packet.V2, h, body.Append(nil, packet.V2))
 	}
-	rest(f)
-	origin, from, to := f.Routers[0], f.Radio.Ports[2], f.Radio.Ports[3]
-	held := routerLSA(origin, origin)
-	var rival packet.LSA
-	for metric := uint16(1); rival.Header(packet.V2).Checksum <= held.Checksum; metric++ {
-		body := packet.RouterLSA{Spare: 1, Links: []packet.RouterLink{{Type: packet.LinkPointToPoint, ID: 9, Metric: metric}}}
-		rival = packet.NewLSA(packet.V2, held, body.Append(nil, packet.V2))
-	}
-	update := packet.Packet{Version: packet.V2, Type: packet.TypeUpdate, RouterID: from.Router.ID, LSAs: []packet.LSA{rival}}
+	update := packet.Packet{Version: packet.V2, Type: packet.TypeUpdate, RouterID: from.Router.ID, LSAs: []packet.LSA{stale}}
 	d := ospf.Datagram{Interface: to.Index, Src: from.Source(), Dst: packet.AllSPFRouters(packet.V2)}
 	d.Payload = update.Seal(nil, d.Src, d.Dst, nil, 0)
 	to.Router.Receive(f.Now, d)
-	if f.Run(time.Second); f.SameDatabases() == nil {
-		t.Fatal("the rival was not taken")
+	if f.Run(0); routerLSA(to.Router, f.Routers[0]).Checksum == h.Checksum {
+		t.Fatal("the stale instance was not taken")
 	}
-	f.Settle(30*time.Second, f.SameDatabases)
+}
+
+// While a router holds a scoped instance, it sends no digest of the topology.
+func TestAScopedInstanceFromBeforeARestartIsOutbid(t *testing.T) {
+	for name, c := range map[string]struct {
+		at      int
+		ahead   packet.SeqNum
+		restart bool
+		limit   time.Duration
+	}{
+		"with the same number": {3, 0, false, 30 * time.Second},
+		"far away":             {3, 5, false, 90 * time.Second},
+		"next door":            {1, 5, true, 20 * time.Second},
+	} {
+		t.Run(name, func(t *testing.T) {
+			f := testnet.New(t, testnet.V2, 1).Line(40, standard(t))
+			for i := 4; i < len(f.At); i++ { // these only make the list of haves long
+				f.At[i] = -0.5
+			}
+			rest(f)
+			if leaveOver(t, f, c.at, c.ahead); c.restart {
+				f.Routers[0].Restart()
+			}
+			f.Settle(c.limit, f.SameDatabases)
+		})
+	}
 }
 
 // Equal digests of the contents do not show that a neighbor has the same instance of a router-LSA.
