@@ -77,7 +77,10 @@ func (s *scope) limits() (interval, arrival time.Duration) {
 func (i *iface) scopeOf(t packet.LSType) *scope {
 	switch t.Scope(i.e.version) {
 	case packet.ScopeLink:
-		return &i.scope
+		const scopeBits, asScope = 0x6000, 0x4000 // an unknown type may name another scope than it gets
+		if t&scopeBits != asScope || i.area.normal() {
+			return &i.scope
+		}
 	case packet.ScopeAS:
 		if i.e.as.reaches(i) {
 			return &i.e.as
