@@ -129,57 +129,10 @@ func (a *area) learnVertex(old, entry *lsdb.Entry) {
 	}
 	slices.SortFunc(lsas, func(x, y *lsdb.Entry) int { return cmp.Or(cmp.Compare(x.ID, y.ID), cmp.Compare(x.Adv, y.Adv)) })
 	t.nodes[v].lsas = lsas
-	switch relinked, changed := a.rebuildVertex(v); {
-	case v == t.root: // its links come from its interfaces
-	case changed, relinked:
+	if a.rebuildVertex(v) && v != t.root { // the root's links come from its interfaces
 		a.graphChanged()
 	}
 	t.graph.Release(v)
-}
-
-// putOff leaves a change in only the links of another router to the next SPF run, while the overlay lets
-// such changes wait. Reading many at once, into a graph that is in the cache, costs a fraction.
-func (a *area) putOff(old, entry *lsdb.Entry) bool {
-	e, t := a.e, &a.topology
-	if !t.patient || old == nil || entry == nil || entry.Adv == e.id || !t.stale && e.now >= t.patientUntil {
-		return false
-	}
-	was, is := old.LSA.Body(), entry.LSA.Body()
-	if was[0] != is[0] || !e.v2() && [2]byte(was[2:]) != [2]byte(is[2:]) { // the flags and the options
-		return false
-	}
-	if len(t.behind) > len(t.nodes) {
-		a.catchUp()
-	}
-	t.behind = append(t.behind, entry.Adv)
-	if !t.stale {
-		t.stale = true
-		e.timers.Set(&t.patience, t.patientUntil)
-	}
-	return true
-}
-
-func (a *area) catchUp() {
-	t := &a.topology
-	for _, id := range t.behind {
-		if v, ok := t.graph.Find(routerVertex(id)); ok {
-			a.catchUpWith(v)
-		}
-	}
-	t.behind = t.behind[:0]
-}
-
-// catchUpWith reads the instances of one vertex that were put off.
-func (a *area) catchUpWith(v spf.Index) {
-	lsas, behind := a.topology.nodes[v].lsas, false
-	for n, entry := range lsas {
-		if entry.Replaced {
-			lsas[n], behind = a.scope.db.Get(entry.Key), true
-		}
-	}
-	if behind {
-		a.rebuildVertex(v)
-	}
 }
 
 // sameContents lets go of an instance that a refresh has replaced.
@@ -196,8 +149,8 @@ func (s *scope) sameContents(old, entry *lsdb.Entry) {
 	}
 }
 
-// rebuildVertex reads a vertex's LSAs, and reports whether its links differ, and whether anything else does.
-func (a *area) rebuildVertex(v spf.Index) (relinked, changed bool) {
+// rebuildVertex reads a vertex's LSAs, and reports whether SPF would see a difference.
+func (a *area) rebuildVertex(v spf.Index) bool {
 	e, t := a.e, &a.topology
 	lsas := t.nodes[v].lsas
 	var flags packet.RouterFlags
@@ -210,12 +163,12 @@ func (a *area) rebuildVertex(v spf.Index) (relinked, changed bool) {
 		// RFC 5340 §4.8.1 with erratum 2078, and RFC 5838 §2.2.
 		live, leaf = live && (e.ipv4 || options&packet.OptV6 != 0), options&packet.OptR == 0
 	}
-	relinked = t.graph.SetLinks(v, t.links)
+	relinked := t.graph.SetLinks(v, t.links)
 	t.growNodes()
 	vertex, n := &t.graph.Vertices[v], &t.nodes[v]
-	changed = vertex.Live != live || vertex.Leaf != leaf || n.flags != flags || n.options != options
+	changed := vertex.Live != live || vertex.Leaf != leaf || n.flags != flags || n.options != options
 	vertex.Live, vertex.Leaf, n.flags, n.options = live, leaf, flags, options
-	return relinked, changed
+	return changed || relinked
 }
 
 // readNetwork joins the lists of all network-LSAs with one ID: the link-back test weeds out a stale one's.

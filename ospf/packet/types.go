@@ -102,7 +102,6 @@ const (
 const (
 	OptV2L Options = 0x10 // an LLS block follows
 	OptV2O Options = 0x40 // opaque LSAs
-
 )
 
 // Option bits of v3.

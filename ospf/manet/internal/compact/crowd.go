@@ -33,13 +33,16 @@ func (l *link) drawn(among int, power float64) bool {
 // mayExchange holds back most exchanges while a crowd has no common database, when all would start them with all.
 // Lead is that of the other end's database over ours.
 func (l *link) mayExchange(lead int) bool {
+	if 2*lead >= len(l.byID) {
+		return true
+	}
 	unlike := 0
 	for p := range l.eachPeer {
 		if p.sync.differs || !p.sync.known || p.sync.contents != l.area.digests.contents {
 			unlike++
 		}
 	}
-	return 2*lead >= len(l.byID) || l.drawn(unlike, 3)
+	return l.drawn(unlike, 3)
 }
 
 func (r request) cost() int {

@@ -25,7 +25,7 @@ func (a *area) Installed(f *overlay.Flood, old packet.LSA) {
 		return
 	}
 	check := checkOf(f.LSA)
-	changed, whole, ok := a.editor.compare(a.version, old, f.LSA, a.cameAsNews(f, check))
+	changed, whole, ok := a.editor.compare(a.version, old, f.LSA, f.From != nil && a.cameAsNews(f.Adv, check))
 	for _, l := range a.links {
 		o := l.origins.find(f.Adv)
 		first := o == nil
@@ -41,9 +41,9 @@ func (a *area) Installed(f *overlay.Flood, old packet.LSA) {
 	}
 }
 
-func (a *area) cameAsNews(f *overlay.Flood, check uint16) bool {
+func (a *area) cameAsNews(id packet.RouterID, check uint16) bool {
 	for _, l := range a.links {
-		if o := l.origins.find(f.Adv); o != nil && f.From != nil && o.rebuilt == check {
+		if o := l.origins.find(id); o != nil && o.rebuilt == check {
 			return true
 		}
 	}
