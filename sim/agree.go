@@ -36,6 +36,9 @@ type instance struct {
 
 // agrees reports whether two instances are the same, or one is a refresh of the other that has only just left.
 func (a instance) agrees(b instance) bool {
+	if a.Seq == b.Seq && a.Checksum != b.Checksum {
+		return false
+	}
 	if a.Seq < b.Seq {
 		a, b = b, a
 	}

@@ -20,6 +20,7 @@ func TestOnlyAFreshRefreshMayDiffer(t *testing.T) {
 		"a missed refresh":    {of(6, 11, "links"), false},
 		"two refreshes":       {of(7, 1, "links"), false},
 		"a change":            {of(6, 1, "other"), false},
+		"other options":       {instance{packet.LSAHeader{Seq: 5, Checksum: 1}, held.body}, false},
 		"a rival":             {of(5, 1800, "other"), false},
 	} {
 		if held.agrees(c.other) != c.want || c.other.agrees(held) != c.want {
