@@ -99,7 +99,7 @@ func (n *neighbor) sendDirectAcks() {
 
 // receiveAcks is §13.7.
 func (n *neighbor) receiveAcks(acks []packet.LSAHeader) {
-	if !n.listens() {
+	if !n.takesPartInFlooding() {
 		return
 	}
 	i, useful := n.iface, false

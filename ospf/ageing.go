@@ -24,7 +24,7 @@ type ageing struct {
 }
 
 type flushedLSA struct {
-	scope *scope
+	scope *floodScope
 	entry *lsdb.Entry
 }
 
@@ -42,7 +42,7 @@ func (a *ageing) due(entry *lsdb.Entry) time.Duration {
 	return entry.Reaches(packet.MaxAge)
 }
 
-func (a *ageing) track(s *scope, entry *lsdb.Entry) {
+func (a *ageing) track(s *floodScope, entry *lsdb.Entry) {
 	if entry.Flushed() {
 		a.flushed = append(a.flushed, flushedLSA{s, entry})
 		a.sweepSoon()
@@ -59,7 +59,7 @@ func (a *ageing) expire() {
 			case a.due(entry) > a.e.now:
 				a.track(s, entry)
 			case s.own[entry.Key] != nil:
-				s.own[entry.Key].demand()
+				s.own[entry.Key].forceNewInstance()
 			default:
 				s.flush(entry)
 			}
@@ -68,7 +68,7 @@ func (a *ageing) expire() {
 }
 
 // flush floods the instance at MaxAge (§14, §14.1).
-func (s *scope) flush(entry *lsdb.Entry) {
+func (s *floodScope) flush(entry *lsdb.Entry) {
 	aged := &lsdb.Entry{LSA: entry.LSA, LSAHeader: entry.LSAHeader}
 	aged.Age = packet.MaxAge
 	s.install(aged, nil)
@@ -90,7 +90,7 @@ func (a *ageing) removeFlushed() {
 		if f.entry.Replaced {
 			return true
 		}
-		if e.exchanging > 0 || !f.entry.Owed.Empty() {
+		if e.exchanging > 0 || !f.entry.Unacked.Empty() {
 			return false
 		}
 		if until := f.entry.Installed + f.scope.keepsFlush(f.entry.LSAHeader); until > e.now {
@@ -110,7 +110,7 @@ func (a *ageing) removeFlushed() {
 	e.recoverFromLimit()
 }
 
-func (s *scope) keepsFlush(h packet.LSAHeader) (longest time.Duration) {
+func (s *floodScope) keepsFlush(h packet.LSAHeader) (longest time.Duration) {
 	for i := range s.eachIface {
 		longest = max(longest, i.keepsFlush(h))
 	}

@@ -20,11 +20,11 @@ type area struct {
 	id     packet.AreaID
 	cfg    Area
 	ifaces []*iface
-	scope  scope
+	scope  floodScope
 	linger timers.Timer
 
 	topology  topology
-	self      selfDescription
+	self      ownLSAs
 	local     []localPrefix // as offered to the routing table
 	summaries summaries
 	nssa      nssa
@@ -51,10 +51,10 @@ func (e *Engine) ensureArea(id packet.AreaID) *area {
 		return e.areas[n]
 	}
 	a := &area{e: e, id: id, cfg: e.cfg.area(id)}
-	a.scope = scope{e: e, kind: packet.ScopeArea, area: a}
+	a.scope = floodScope{e: e, kind: packet.ScopeArea, area: a}
 	a.linger = timers.New(phaseTimer, a.remove)
 	a.wake = timers.New(phaseTimer, a.wakeOverlay)
-	a.topology.patience = timers.New(phaseTimer, a.graphChanged)
+	a.topology.deferTimer = timers.New(phaseTimer, a.graphChanged)
 	a.self.timer = timers.New(phaseOriginate, a.originate)
 	a.summaries.prefixes.init(&a.scope, packet.KindSummary)
 	a.nssa.init(a)
@@ -71,7 +71,7 @@ func (a *area) remove() {
 	a.setLocal(nil)
 	a.setActiveRanges(nil)
 	a.scope.discard()
-	e.timers.Stop(&a.linger, &a.wake, &a.topology.patience, &a.self.timer, &a.nssa.deposed)
+	e.timers.Stop(&a.linger, &a.wake, &a.topology.deferTimer, &a.self.timer, &a.nssa.stability)
 	e.areas = slices.DeleteFunc(e.areas, func(b *area) bool { return b == a })
 	e.table.bordersStale = true
 }
@@ -84,7 +84,7 @@ func (a *area) reconfigured() {
 		a.e.after(&a.linger, areaLinger)
 	}
 	a.offerLocal()
-	a.disownNetworkLSAs()
+	a.flushStaleNetworkLSAs()
 	a.linksChanged()
 	a.graphChanged()
 }

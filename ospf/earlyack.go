@@ -14,7 +14,7 @@ import (
 const maxUnheldAcks = 4096
 
 // rememberAck notes that the neighbor has a newer instance than held, which may be nil.
-func (n *neighbor) rememberAck(s *scope, held *lsdb.Entry, h packet.LSAHeader) {
+func (n *neighbor) rememberAck(s *floodScope, held *lsdb.Entry, h packet.LSAHeader) {
 	keep, now := n.iface.hooks.Flooding.RememberAcks, s.e.now
 	if keep <= 0 || n.state < overlay.Exchange {
 		return
@@ -49,7 +49,7 @@ func (n *neighbor) rememberAck(s *scope, held *lsdb.Entry, h packet.LSAHeader) {
 }
 
 // inheritAcks hands a new instance the acknowledgments that count for it. Old may be nil.
-func (s *scope) inheritAcks(old, entry *lsdb.Entry) {
+func (s *floodScope) inheritAcks(old, entry *lsdb.Entry) {
 	var ahead *lsdb.Ahead
 	if old != nil {
 		ahead, old.Ahead = old.Ahead, nil

@@ -46,10 +46,10 @@ type Engine struct {
 	areas    []*area // by rising ID
 	ifaces   map[int][]*iface
 	ownAddrs map[netip.Addr]bool
-	as       scope
+	as       floodScope
 	abr      bool
 
-	slots        []*neighbor // the adjacencies, by their number in lsdb.Entry.Owed
+	slots        []*neighbor // the adjacencies, by their number in lsdb.Entry.Unacked
 	exchanging   int         // neighbors in Exchange or Loading
 	authSeq      uint64
 	mayBeHelping bool // false only if no neighbor is restarting
@@ -100,7 +100,7 @@ func New(now time.Duration, cfg Config) (*Engine, error) {
 		// The high half serves as the boot count of RFC 7474 §2 and RFC 7166 §4.1.
 		authSeq: uint64(cfg.AuthSequence)<<32 | uint64(cfg.AuthSequence),
 	}
-	e.as = scope{e: e, kind: packet.ScopeAS}
+	e.as = floodScope{e: e, kind: packet.ScopeAS}
 	e.ageing.init(e)
 	e.pending.timer = timers.New(phaseOriginate, e.issuePending)
 	e.table.init(e)

@@ -15,8 +15,8 @@ const (
 	ddBits = packet.DDInit | packet.DDMore | packet.DDMaster
 	// A peer's initial DD that comes later than this after ours did not cross it on the way.
 	ddCrossing = 100 * time.Millisecond
-	// slavePatience is the retransmission intervals that a slave waits for the next DD.
-	slavePatience = 4
+	// slaveTimeout is the retransmission intervals that a slave waits for the next DD.
+	slaveTimeout = 4
 	// maxRepeats of a DD or a request go unanswered before the exchange starts again.
 	maxRepeats = 8
 	tlvIPv6MTU = 17 // RFC 5838 §2.7
@@ -64,7 +64,7 @@ func (n *neighbor) endExchange() {
 // fillSummaryList is the action of NegotiationDone (§10.3).
 func (n *neighbor) fillSummaryList() {
 	i, x := n.iface, &n.exchange
-	for _, s := range [...]*scope{&i.scope, &i.area.scope, &i.e.as} {
+	for _, s := range [...]*floodScope{&i.scope, &i.area.scope, &i.e.as} {
 		if !s.reaches(i) {
 			continue
 		}
@@ -73,7 +73,7 @@ func (n *neighbor) fillSummaryList() {
 			case !n.understands(entry.Type), !i.passesOn(s, entry):
 			case i.hooks.Exchange != nil && !i.hooks.Exchange.Describe(n, entry.HeaderAt(i.e.now)):
 			case entry.Flushed():
-				n.owe(entry, i.e.now)
+				n.addToRxmtList(entry, i.e.now)
 			default:
 				x.summary = append(x.summary, entry)
 			}
@@ -155,7 +155,7 @@ func (n *neighbor) sendDD() {
 	if x.master {
 		e.after(&x.timer, i.cfg.Retransmit)
 	} else {
-		e.after(&x.timer, max(i.cfg.Dead, slavePatience*i.cfg.Retransmit))
+		e.after(&x.timer, max(i.cfg.Dead, slaveTimeout*i.cfg.Retransmit))
 	}
 }
 
@@ -317,7 +317,7 @@ func (n *neighbor) noteDescribed(h packet.LSAHeader) bool {
 		}
 	}
 	if order > 0 {
-		n.want(h)
+		n.addRequest(h)
 	}
 	return true
 }

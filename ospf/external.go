@@ -141,7 +141,7 @@ func (x *externals) originate(p netip.Prefix) {
 	if t, ok := x.translated[p]; ok && (!wanted || cmp.Or(compareBool(t.Type2, lsa.Type2), cmp.Compare(t.Metric, lsa.Metric)) < 0) {
 		lsa, wanted = t, true
 	}
-	if !wanted || !carried || e.outbid(&lsa, nil, false) {
+	if !wanted || !carried || e.hasPreferredEquivalent(&lsa, nil, false) {
 		x.lsas.remove(p)
 		return
 	}
@@ -174,9 +174,9 @@ func (e *Engine) externalLSA(route External, in func(*area) bool) packet.Externa
 	return lsa
 }
 
-// outbid reports whether a reachable router that takes precedence has a functionally equivalent LSA, in an
+// hasPreferredEquivalent reports whether a reachable router that takes precedence has a functionally equivalent LSA, in an
 // NSSA or else in the AS (§12.4.4.1, RFC 3101 §2.4).
-func (e *Engine) outbid(lsa *packet.ExternalLSA, nssa *area, propagate bool) bool {
+func (e *Engine) hasPreferredEquivalent(lsa *packet.ExternalLSA, nssa *area, propagate bool) bool {
 	if !lsa.Forward.IsValid() || e.table.index[lsa.Prefix] == nil {
 		return false
 	}

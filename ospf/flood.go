@@ -46,7 +46,7 @@ func (e *Engine) floodOf(entry *lsdb.Entry, from *neighbor) *overlay.Flood {
 }
 
 // flood is §13.3 for one interface. It reports whether the LSA goes out without delay.
-func (i *iface) flood(s *scope, entry *lsdb.Entry, from *neighbor) bool {
+func (i *iface) flood(s *floodScope, entry *lsdb.Entry, from *neighbor) bool {
 	passed, needed := i.passesOn(s, entry), false
 	for _, n := range i.neighbors { // step 1
 		switch {
@@ -56,7 +56,7 @@ func (i *iface) flood(s *scope, entry *lsdb.Entry, from *neighbor) bool {
 		case n.expectAck(entry, from):
 			needed = true
 		}
-		needed = needed || passed && n != from && i.hooks.Flooding.FromTwoWay && n.listens()
+		needed = needed || passed && n != from && i.hooks.Flooding.FromTwoWay && n.takesPartInFlooding()
 	}
 	switch {
 	case !needed: // step 2
@@ -72,13 +72,13 @@ func (i *iface) flood(s *scope, entry *lsdb.Entry, from *neighbor) bool {
 
 // holdsAsNew is step 1b: it reports whether the neighbor has described this instance or a newer one.
 func (n *neighbor) holdsAsNew(entry *lsdb.Entry) bool {
-	theirs, ok := n.requests.wanted[entry.Key]
+	theirs, ok := n.requests.headers[entry.Key]
 	if !ok {
 		return false
 	}
 	order := entry.Compare(theirs.LSAHeader)
 	if order >= 0 {
-		n.unwant(entry.Key)
+		n.removeRequest(entry.Key)
 	}
 	return order <= 0
 }
@@ -92,6 +92,6 @@ func (n *neighbor) expectAck(entry *lsdb.Entry, from *neighbor) bool {
 	if i.hooks.Owes != nil && !i.hooks.Owes.Owes(n, i.e.floodOf(entry, from)) {
 		return false
 	}
-	n.owe(entry, i.e.now+i.retransmitInterval())
+	n.addToRxmtList(entry, i.e.now+i.retransmitInterval())
 	return true
 }

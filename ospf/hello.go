@@ -26,7 +26,7 @@ type helloState struct {
 func (i *iface) startHellos() {
 	i.attemptStatics()
 	var wait time.Duration
-	if i.radio { // RFC 5148 §5.1: routers that start together must not stay in step
+	if i.jitter { // RFC 5148 §5.1: routers that start together must not stay in step
 		wait = i.e.jitter(i.cfg.Hello / 4)
 	}
 	i.e.timers.SetBy(&i.hello.timer, i.e.now+wait)
@@ -52,7 +52,7 @@ func (i *iface) attemptStatics() {
 
 // triggerHello sends the next Hello early, so that a new neighbor or DR is known without waiting an interval.
 func (i *iface) triggerHello() {
-	if !i.radio {
+	if !i.jitter {
 		i.e.timers.SetBy(&i.hello.timer, max(i.e.now, i.hello.last+helloGap))
 	}
 }
@@ -62,7 +62,7 @@ func (i *iface) sendHellos() {
 	h := i.draftHello()
 	if i.hooks.WriteHello != nil {
 		i.hooks.WriteHello.WriteHello(h)
-	} else if i.radio {
+	} else if i.jitter {
 		h.Next -= i.e.jitter(h.Next / 4)
 	}
 	i.hello.last = i.e.now
@@ -120,12 +120,12 @@ func (i *iface) spreadHello(p *packet.Packet) {
 		return
 	}
 	for _, n := range i.neighbors {
-		if !i.polls || i.greets(n.priority > 0) || n.is(i.dr) || n.is(i.bdr) {
+		if !i.polls || i.sendsHelloTo(n.priority > 0) || n.is(i.dr) || n.is(i.bdr) {
 			i.send(p, n.addr)
 		}
 	}
 	for _, s := range i.cfg.Neighbors {
-		if i.neighborAt(s.Addr) == nil && i.mayReach(s.Addr) && (!i.polls || i.greets(s.Eligible) && i.pollDue(s.Addr)) {
+		if i.neighborAt(s.Addr) == nil && i.mayReach(s.Addr) && (!i.polls || i.sendsHelloTo(s.Eligible) && i.pollDue(s.Addr)) {
 			i.send(p, s.Addr)
 		}
 	}
@@ -134,8 +134,10 @@ func (i *iface) spreadHello(p *packet.Packet) {
 	}
 }
 
-// greets is the rule of §9.5.1 for a neighbor that is not designated.
-func (i *iface) greets(eligible bool) bool { return i.designated() || eligible && i.cfg.Priority > 0 }
+// sendsHelloTo is the rule of §9.5.1 for a neighbor that is not designated.
+func (i *iface) sendsHelloTo(eligible bool) bool {
+	return i.designated() || eligible && i.cfg.Priority > 0
+}
 
 // pollDue slows Hellos to PollInterval once an attempt has failed.
 func (i *iface) pollDue(addr netip.Addr) bool {
@@ -266,7 +268,7 @@ func (i *iface) refuseHello(n *neighbor, from netip.Addr, why error) {
 	}
 	i.reject(cause, n.id, from, "%v", why)
 	if n.state == overlay.Down {
-		i.e.timers.Stop(&n.orders)
+		i.e.timers.Stop(&n.overlayEvents)
 		if i.hooks.Neighbors != nil {
 			i.hooks.Neighbors.NeighborChanged(n, overlay.Down)
 		}

@@ -18,9 +18,14 @@ type medium struct {
 	subnet         bool // on OSPFv2, neighbors share our subnet and are known by address
 	hostRoutes     bool // our addresses are announced as hosts
 	floodMulticast bool
-	// radio links have no common set of neighbors: link-scope LSAs are not passed on, and Hellos are
-	// jittered and never triggered.
-	radio bool
+	// jitter keeps the Hellos of routers that share a channel apart (RFC 5148). None is triggered either.
+	jitter bool
+	// ownLinkLSAs sends no other router's link-scope LSAs, since neighbors need not hear each other.
+	ownLinkLSAs bool
+	// hopsFromHellos makes the source of a neighbor's Hellos the next hop, whatever its subnet or link-LSA.
+	hopsFromHellos bool
+	// unicastReplies takes only a unicast update for the reply to a request: a multicast is meant for others.
+	unicastReplies bool
 }
 
 var media = [...]medium{
@@ -28,7 +33,9 @@ var media = [...]medium{
 	PointToPoint:      {pair: true, floodMulticast: true},
 	PointToMultipoint: {subnet: true, hostRoutes: true},
 	NBMA:              {elects: true, polls: true, subnet: true},
-	MANET:             {hostRoutes: true, floodMulticast: true, radio: true},
+	MANET: {
+		hostRoutes: true, floodMulticast: true, jitter: true, ownLinkLSAs: true, hopsFromHellos: true, unicastReplies: true,
+	},
 }
 
 // iface is the data structure of §9.
@@ -39,7 +46,7 @@ type iface struct {
 	cfg   ifacePlan
 	id    uint32 // OSPFv3's Interface ID
 	state InterfaceState
-	scope scope
+	scope floodScope
 
 	neighbors []*neighbor        // by rising router ID
 	view      []overlay.Neighbor // the same, for overlays
@@ -61,7 +68,7 @@ type iface struct {
 func (a *area) addIface(plan ifacePlan) {
 	e := a.e
 	i := &iface{medium: media[plan.Network], e: e, area: a, cfg: plan, id: uint32(plan.Index)}
-	i.scope = scope{e: e, kind: packet.ScopeLink, area: a, iface: i}
+	i.scope = floodScope{e: e, kind: packet.ScopeLink, area: a, iface: i}
 	i.wait = timers.New(phaseTimer, i.elect)
 	i.election = timers.New(phaseElect, i.elect)
 	i.adjacencies = timers.New(phaseAdjacency, i.reviewAdjacencies)
@@ -149,7 +156,7 @@ func (i *iface) update(plan ifacePlan) {
 		i.start()
 		return
 	}
-	if !i.speaks() {
+	if !i.active() {
 		return
 	}
 	if longer := plan.Dead - old.Dead; longer != 0 {
@@ -183,8 +190,8 @@ func (i *iface) setState(s InterfaceState) {
 	i.area.graphChanged()
 }
 
-// speaks reports whether the interface sends and receives packets.
-func (i *iface) speaks() bool { return i.state != InterfaceDown && !i.cfg.Passive }
+// active reports whether the interface sends and receives packets.
+func (i *iface) active() bool { return i.state != InterfaceDown && !i.cfg.Passive }
 
 func (i *iface) virtual() bool { return i.cfg.peer != 0 }
 

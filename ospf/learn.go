@@ -11,7 +11,7 @@ import (
 
 // learn brings the graph and the routing table's offers from one instance of an LSA to the next (§13.2).
 // Either may be nil.
-func (s *scope) learn(old, entry *lsdb.Entry) {
+func (s *floodScope) learn(old, entry *lsdb.Entry) {
 	either := cmp.Or(old, entry)
 	if either == nil {
 		return
@@ -57,7 +57,7 @@ func (a *area) learnASBRSummary(key packet.Key, entry *lsdb.Entry) {
 }
 
 // eachOffer visits the prefixes that an LSA offers a route to, each with the vertex that it hangs from.
-func (s *scope) eachOffer(entry *lsdb.Entry, visit func(netip.Prefix, offer, spf.Key)) {
+func (s *floodScope) eachOffer(entry *lsdb.Entry, visit func(netip.Prefix, offer, spf.Key)) {
 	e := s.e
 	o := offer{source: source{area: s.area, id: entry.ID, adv: entry.Adv}}
 	via := routerVertex(entry.Adv)

@@ -13,7 +13,7 @@ const idTries = 256
 
 // prefixLSAs originates one LSA for each of a set of prefixes, and gives each a Link State ID.
 type prefixLSAs struct {
-	scope *scope
+	scope *floodScope
 	kind  packet.Kind
 	ids   map[netip.Prefix]packet.ID
 	last  packet.ID // on OSPFv3, IDs are only counted
@@ -26,7 +26,7 @@ type lsaContents struct {
 	body    []byte
 }
 
-func (l *prefixLSAs) init(s *scope, kind packet.Kind) {
+func (l *prefixLSAs) init(s *floodScope, kind packet.Kind) {
 	*l = prefixLSAs{scope: s, kind: kind, ids: map[netip.Prefix]packet.ID{}, clashed: map[netip.Prefix]lsaContents{}}
 }
 
@@ -40,7 +40,7 @@ func (l *prefixLSAs) set(p netip.Prefix, c lsaContents) {
 		l.place(p, c)
 		return
 	default:
-		for l.last++; l.scope.wants(l.key(l.last)); {
+		for l.last++; l.scope.originates(l.key(l.last)); {
 			l.last++
 		}
 		id = l.last
@@ -51,13 +51,13 @@ func (l *prefixLSAs) set(p netip.Prefix, c lsaContents) {
 func (l *prefixLSAs) take(id packet.ID, p netip.Prefix, c lsaContents) {
 	l.ids[p] = id
 	delete(l.clashed, p)
-	l.scope.want(l.key(id), c.options, c.body)
+	l.scope.originate(l.key(id), c.options, c.body)
 }
 
 // place is Appendix E. It goes beyond it where a host route, which has but one ID to choose from, is involved.
 func (l *prefixLSAs) place(p netip.Prefix, c lsaContents) {
 	id := packet.IDFrom(p.Addr())
-	if !l.scope.wants(l.key(id)) {
+	if !l.scope.originates(l.key(id)) {
 		l.take(id, p, c)
 		return
 	}
@@ -77,7 +77,7 @@ func (l *prefixLSAs) placeAside(p netip.Prefix, c lsaContents) {
 	first := packet.IDFrom(p.Addr())
 	last := first | ^packet.MaskOf(p.Bits())
 	for n := range min(last-first, idTries-1) + 1 {
-		if !l.scope.wants(l.key(last - n)) {
+		if !l.scope.originates(l.key(last - n)) {
 			l.take(last-n, p, c)
 			return
 		}

@@ -14,7 +14,7 @@ import (
 type neighbor struct {
 	id    packet.RouterID
 	state overlay.State
-	slot  int // its number in lsdb.Entry.Owed, from Exchange on
+	slot  int // its number in lsdb.Entry.Unacked, from Exchange on
 	iface *iface
 	addr  netip.Addr
 	since time.Duration
@@ -25,8 +25,8 @@ type neighbor struct {
 	dr, bdr     packet.ID
 	dead        time.Duration
 
-	inactivity, grace, orders timers.Timer
-	// The overlay's orders, until they are carried out.
+	inactivity, grace, overlayEvents timers.Timer
+	// The events that the overlay has raised, until they are carried out.
 	resync, drop bool
 
 	replay   replayGuard
@@ -39,7 +39,7 @@ func (i *iface) newNeighbor(id packet.RouterID, addr netip.Addr) *neighbor {
 	n := &neighbor{id: id, iface: i, addr: addr}
 	n.inactivity = timers.New(phaseTimer, n.inactive)
 	n.grace = timers.New(phaseTimer, n.stopHelping)
-	n.orders = timers.New(phaseElect, n.obey)
+	n.overlayEvents = timers.New(phaseElect, n.applyOverlayEvents)
 	n.exchange = exchange{timer: timers.New(phaseSend, n.ddTimeout), seq: i.e.rand.Uint32N(1 << 30)}
 	n.requests.timer = timers.New(phaseAdjacency, n.request)
 	n.rxmt.timer = timers.New(phaseSend, n.retransmit)
@@ -75,7 +75,7 @@ func (n *neighbor) handle(ev neighborEvent) {
 		n.setState(overlay.Init)
 	case ev == negotiationDone && s == overlay.ExStart:
 		n.setState(overlay.Exchange)
-	case ev == exchangeDone && s == overlay.Exchange && len(n.requests.wanted) > 0:
+	case ev == exchangeDone && s == overlay.Exchange && len(n.requests.headers) > 0:
 		n.setState(overlay.Loading)
 	case ev == exchangeDone && s == overlay.Exchange, ev == loadingDone && s == overlay.Loading:
 		n.setState(overlay.Full)
@@ -96,7 +96,7 @@ func (n *neighbor) kill() {
 		n.adjacencyChanged()
 		n.iface.neighborChange()
 	}
-	e.timers.Stop(&n.inactivity, &n.orders)
+	e.timers.Stop(&n.inactivity, &n.overlayEvents)
 	n.setState(overlay.Down)
 }
 
@@ -201,7 +201,7 @@ func (i *iface) reviewAdjacencies() {
 	}
 }
 
-// listens reports whether updates and acknowledgments pass between us and the neighbor.
-func (n *neighbor) listens() bool {
+// takesPartInFlooding reports whether updates and acknowledgments pass between us and the neighbor.
+func (n *neighbor) takesPartInFlooding() bool {
 	return n.state >= overlay.Exchange || n.state >= overlay.TwoWay && n.iface.hooks.Flooding.FromTwoWay
 }

@@ -92,7 +92,7 @@ func (n *neighbor) addHops(v spf.Index, cost uint32) {
 				t.add(first, hop)
 			}
 		}
-	case i.e.v2() || !i.e.ipv4 || i.radio:
+	case i.e.v2() || !i.e.ipv4 || i.hopsFromHellos:
 		t.add(first, i.nextHop(n.addr))
 	default:
 		if gateway := i.linkAddress(n.id, n.interfaceID); gateway.IsValid() {
@@ -115,7 +115,7 @@ func (i *iface) linkAddress(router packet.RouterID, interfaceID uint32) netip.Ad
 }
 
 func (i *iface) nextHop(gateway netip.Addr) NextHop {
-	return NextHop{Interface: i.cfg.Index, Gateway: gateway, OnLink: gateway.Is4() && (i.radio || !i.onSubnet(gateway))}
+	return NextHop{Interface: i.cfg.Index, Gateway: gateway, OnLink: gateway.Is4() && (i.hopsFromHellos || !i.onSubnet(gateway))}
 }
 
 // nextHops turns a vertex's set of first hops into a list. It returns old if that is the same.

@@ -17,12 +17,12 @@ const translatorStability = 40 * time.Second
 type nssa struct {
 	lsas       prefixLSAs
 	translates bool
-	deposed    timers.Timer // runs while we translate although outvoted
+	stability  timers.Timer // runs while we translate although outvoted
 }
 
 func (n *nssa) init(a *area) {
 	n.lsas.init(&a.scope, packet.KindNSSA)
-	n.deposed = timers.New(phaseRoute, func() {
+	n.stability = timers.New(phaseRoute, func() {
 		n.translates = false
 		a.e.table.retranslate()
 	})
@@ -48,7 +48,7 @@ func (a *area) originateNSSA(p netip.Prefix, route External, wanted bool) {
 				"a forwarding address: give an interface in that area a routable address", a.id)
 		}
 	}
-	if !wanted || e.outbid(&lsa, a, propagate) {
+	if !wanted || e.hasPreferredEquivalent(&lsa, a, propagate) {
 		a.nssa.lsas.remove(p)
 		return
 	}
@@ -92,16 +92,16 @@ func (a *area) electTranslator() {
 	switch {
 	case !e.abr || a.cfg.Type != NSSA:
 		n.translates = false
-		e.timers.Stop(&n.deposed)
-	case a.cfg.AlwaysTranslate || !a.outvoted():
+		e.timers.Stop(&n.stability)
+	case a.cfg.AlwaysTranslate || !a.losesElection():
 		n.translates = true
-		e.timers.Stop(&n.deposed)
-	case n.translates && !n.deposed.Running():
-		e.after(&n.deposed, translatorStability)
+		e.timers.Stop(&n.stability)
+	case n.translates && !n.stability.Running():
+		e.after(&n.stability, translatorStability)
 	}
 }
 
-func (a *area) outvoted() bool {
+func (a *area) losesElection() bool {
 	for v := range a.topology.nodes {
 		n, id := &a.topology.nodes[v], a.topology.graph.Vertices[v].Key.Router
 		if n.reached && n.border&packet.FlagB != 0 && (n.border&packet.FlagNt != 0 || id > a.e.id) && a.e.table.asbrPath(id) != nil {

@@ -12,7 +12,7 @@ import (
 // area scope ends with its interface or area.
 func (e *Engine) Originate(now time.Duration, lsa Opaque) error {
 	e.tick(now)
-	var s *scope
+	var s *floodScope
 	switch lsa.Type.Scope(e.version) {
 	case packet.ScopeAS:
 		s = &e.as
@@ -24,7 +24,7 @@ func (e *Engine) Originate(now time.Duration, lsa Opaque) error {
 		s = &a.scope
 	case packet.ScopeLink:
 		for _, i := range e.ifaces[lsa.Interface] {
-			if s == nil && i.speaks() {
+			if s == nil && i.active() {
 				s = &i.scope
 			}
 		}
@@ -41,7 +41,7 @@ func (e *Engine) Originate(now time.Duration, lsa Opaque) error {
 	return nil
 }
 
-func (s *scope) checkOpaque(t packet.LSType, body []byte) error {
+func (s *floodScope) checkOpaque(t packet.LSType, body []byte) error {
 	e := s.e
 	switch kind := t.Kind(e.version); {
 	case t.Scope(e.version) != s.kind:
@@ -56,9 +56,9 @@ func (s *scope) checkOpaque(t packet.LSType, body []byte) error {
 	return nil
 }
 
-func (s *scope) originateOpaque(lsa Opaque) {
+func (s *floodScope) originateOpaque(lsa Opaque) {
 	e, key, body := s.e, packet.Key{Type: lsa.Type, ID: lsa.ID, Adv: s.e.id}, lsa.Body
-	if s == &e.as && s.wants(key) != (body != nil) {
+	if s == &e.as && s.originates(key) != (body != nil) {
 		if body != nil {
 			e.externals.opaque++
 		} else {
@@ -70,8 +70,8 @@ func (s *scope) originateOpaque(lsa Opaque) {
 	case body == nil:
 		s.withdraw(key)
 	case s.area != nil:
-		s.want(key, s.area.headerOptions(), body)
+		s.originate(key, s.area.headerOptions(), body)
 	default:
-		s.want(key, packet.OptE, body)
+		s.originate(key, packet.OptE, body)
 	}
 }

@@ -14,17 +14,19 @@ import (
 const (
 	// arrivalMargin keeps a flush clear of a neighbor's MinLSArrival.
 	arrivalMargin = 100 * time.Millisecond
+	// longPendingList is the length from which the list of pending LSAs is scanned less often.
+	longPendingList = 256
 	// maxLSABody is what fits in one IP packet, with room for any header and trailer.
 	maxLSABody = 65_000
 	// So many foreign copies of our router-LSA within the window mean a duplicate router ID.
-	rivalCopies = 3
-	rivalWindow = time.Minute
+	duplicateIDCopies = 3
+	duplicateIDWindow = time.Minute
 )
 
 // origin is an LSA that we originate, or have yet to see flushed. It brings the database in line with
 // what is wanted, as fast as MinLSInterval allows (§12.4).
 type origin struct {
-	scope     *scope
+	scope     *floodScope
 	body      []byte // nil if unwanted
 	key       packet.Key
 	options   packet.Options
@@ -32,9 +34,9 @@ type origin struct {
 	last      time.Duration // of its last origination
 	notBefore time.Duration
 
-	issued   bool // last is set
-	demanded bool // a new instance is needed even if nothing differs
-	due      bool // it is on the pending list
+	issued bool // last is set
+	forced bool // a new instance is needed even if nothing differs
+	due    bool // it is on the pending list
 }
 
 type pendingOrigins struct {
@@ -42,8 +44,8 @@ type pendingOrigins struct {
 	list  []*origin
 }
 
-// want sets an LSA's contents. It copies the body.
-func (s *scope) want(key packet.Key, options packet.Options, body []byte) *origin {
+// originate sets an LSA's contents. It copies the body.
+func (s *floodScope) originate(key packet.Key, options packet.Options, body []byte) *origin {
 	o := s.origin(key)
 	if !s.e.v2() {
 		options = 0 // its LSA headers have none
@@ -56,7 +58,7 @@ func (s *scope) want(key packet.Key, options packet.Options, body []byte) *origi
 	return o
 }
 
-func (s *scope) origin(key packet.Key) *origin {
+func (s *floodScope) origin(key packet.Key) *origin {
 	o := s.own[key]
 	if o == nil {
 		if s.own == nil {
@@ -68,22 +70,22 @@ func (s *scope) origin(key packet.Key) *origin {
 	return o
 }
 
-func (s *scope) wants(key packet.Key) bool {
+func (s *floodScope) originates(key packet.Key) bool {
 	o := s.own[key]
 	return o != nil && o.body != nil
 }
 
-func (s *scope) withdraw(key packet.Key) {
-	if s.wants(key) {
+func (s *floodScope) withdraw(key packet.Key) {
+	if s.originates(key) {
 		o := s.own[key]
 		o.body = nil
 		o.settle()
 	}
 }
 
-// demand asks for a new instance: a refresh, or one that outbids a stale copy.
-func (o *origin) demand() {
-	o.demanded = true
+// forceNewInstance asks for a new instance: a refresh, or one that outbids a stale copy.
+func (o *origin) forceNewInstance() {
+	o.forced = true
 	if a := o.scope.area; o.body != nil && a != nil && o.key == a.routerKey() {
 		o.body = a.unscopedRouterLSA()
 	}
@@ -105,10 +107,10 @@ func (o *origin) settle() {
 	held := s.db.Get(o.key)
 	switch {
 	case o.body == nil:
-		o.retire(held)
-	case usable(held) != nil && !o.demanded && held.Options == o.options && bytes.Equal(held.LSA.Body(), o.body):
+		o.flush(held)
+	case usable(held) != nil && !o.forced && held.Options == o.options && bytes.Equal(held.LSA.Body(), o.body):
 	case held != nil && held.Seq == packet.MaxSeq: // §12.1.6: flush it, and start again once it is gone
-		if o.demanded = true; !held.Flushed() {
+		if o.forced = true; !held.Flushed() {
 			s.flush(held)
 		}
 	case o.readyAt() > e.now:
@@ -119,14 +121,14 @@ func (o *origin) settle() {
 			h.Seq = o.seq + 1
 		}
 		lsa := packet.NewLSA(e.version, h, o.body)
-		o.body, o.seq, o.last, o.issued, o.demanded = lsa.Body(), h.Seq, e.now, true, false
+		o.body, o.seq, o.last, o.issued, o.forced = lsa.Body(), h.Seq, e.now, true, false
 		e.counters.Originated++
 		s.install(&lsdb.Entry{LSA: lsa, LSAHeader: lsa.Header(e.version)}, nil)
 	}
 }
 
-// retire flushes an unwanted LSA (§14.1).
-func (o *origin) retire(held *lsdb.Entry) {
+// flush prematurely ages an unwanted LSA (§14.1).
+func (o *origin) flush(held *lsdb.Entry) {
 	s := o.scope
 	if held == nil && o.readyAt() > s.e.now { // it may yet be wanted again
 		o.retryAt(o.readyAt())
@@ -146,11 +148,11 @@ func (o *origin) retire(held *lsdb.Entry) {
 	if held.WasSent {
 		sent = held.Sent
 	}
-	if at := min(sent, held.Installed+2*arrival) + arrival + arrivalMargin; !o.demanded && arrival > 0 && at > s.e.now {
+	if at := min(sent, held.Installed+2*arrival) + arrival + arrivalMargin; !o.forced && arrival > 0 && at > s.e.now {
 		o.retryAt(at)
 		return
 	}
-	o.demanded = false
+	o.forced = false
 	if arrival > 0 { // and likewise an instance that came too soon after the flush
 		o.notBefore = max(o.notBefore, s.e.now+arrival+arrivalMargin)
 	}
@@ -166,7 +168,7 @@ func (o *origin) retryAt(at time.Duration) {
 		o.due = true
 		e.pending.list = append(e.pending.list, o)
 	}
-	if len(e.pending.list) > manyFlushed { // keep the scans of a long list apart
+	if len(e.pending.list) > longPendingList { // keep the scans of a long list apart
 		at = max(at, e.now+arrivalMargin)
 	}
 	e.timers.SetBy(&e.pending.timer, at)
@@ -188,31 +190,31 @@ func (e *Engine) selfOriginated(key packet.Key) bool {
 	return key.Adv == e.id || e.v2() && key.Type == packet.V2Network && e.ownAddrs[key.ID.Addr()]
 }
 
-// reclaim answers a copy of our own LSA that is newer than ours (§13.4).
-func (s *scope) reclaim(entry *lsdb.Entry) {
+// receiveSelfOriginated answers a copy of our own LSA that is newer than ours (§13.4).
+func (s *floodScope) receiveSelfOriginated(entry *lsdb.Entry) {
 	if a := s.area; a != nil && entry.Key == a.routerKey() {
-		a.noteRival()
+		a.noteForeignCopy()
 	}
 	o := s.origin(entry.Key)
 	o.seq = entry.Seq
-	o.demand()
+	o.forceNewInstance()
 }
 
-func (a *area) noteRival() {
-	e, r := a.e, &a.self.rivals
-	*r = append(slices.DeleteFunc(*r, func(at time.Duration) bool { return e.now-at > rivalWindow }), e.now)
-	if len(*r) >= rivalCopies {
+func (a *area) noteForeignCopy() {
+	e, r := a.e, &a.self.foreignCopies
+	*r = append(slices.DeleteFunc(*r, func(at time.Duration) bool { return e.now-at > duplicateIDWindow }), e.now)
+	if len(*r) >= duplicateIDCopies {
 		*r = (*r)[1:]
 		e.problem(CauseDuplicateID, nil, e.id, netip.Addr{},
 			"another router in area %s keeps originating LSAs as %s: give each router its own ID", a.id, e.id)
 	}
 }
 
-// disownNetworkLSAs flushes those that another router left under an address that is now ours (§13.4).
-func (a *area) disownNetworkLSAs() {
+// flushStaleNetworkLSAs flushes those that another router left under an address that is now ours (§13.4).
+func (a *area) flushStaleNetworkLSAs() {
 	for _, entry := range a.scope.db.All() {
 		if entry.Adv != a.e.id && !entry.Flushed() && a.e.selfOriginated(entry.Key) {
-			a.scope.reclaim(entry)
+			a.scope.receiveSelfOriginated(entry)
 		}
 	}
 }

@@ -116,7 +116,7 @@ func (a *area) originateOwnPrefixes() {
 	id := packet.ID(0)
 	for part := range slices.Chunk(all, prefixesPerLSA) {
 		body := packet.IntraAreaPrefixLSA{IPv4: e.ipv4, Ref: a.routerKey(), Prefixes: part}
-		a.describe(e.key(packet.KindIntraAreaPrefix, id), body.Append(e.scratch.body[:0], e.version))
+		a.originateLSA(e.key(packet.KindIntraAreaPrefix, id), body.Append(e.scratch.body[:0], e.version))
 		id = max(id+1, morePrefixesID)
 	}
 }
@@ -139,7 +139,7 @@ func (i *iface) originateLinkLSA() {
 			lsa.Prefixes = append(lsa.Prefixes, p)
 		}
 	}
-	i.scope.want(e.key(packet.KindLink, packet.ID(i.id)), 0, lsa.Append(nil, e.version))
+	i.scope.originate(e.key(packet.KindLink, packet.ID(i.id)), 0, lsa.Append(nil, e.version))
 }
 
 // linkLSA returns the link-LSA of a router's interface on this link.
@@ -155,7 +155,7 @@ func (i *iface) linkLSAChanged(entry *lsdb.Entry) {
 	if i.state == InterfaceDR {
 		i.area.linksChanged()
 	}
-	if !i.radio && entry.Adv != i.e.id {
+	if !i.hopsFromHellos && entry.Adv != i.e.id {
 		i.area.graphChanged()
 	}
 }

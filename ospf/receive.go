@@ -69,7 +69,7 @@ func (e *Engine) addressedToUs(d Datagram) bool {
 func (e *Engine) arrivalIface(d Datagram) *iface {
 	var found *iface
 	for _, i := range e.ifaces[d.Interface] {
-		if i.speaks() && (found == nil || i.onSubnet(d.Src) || d.Dst == i.addr()) {
+		if i.active() && (found == nil || i.onSubnet(d.Src) || d.Dst == i.addr()) {
 			found = i
 		}
 	}
@@ -88,7 +88,7 @@ func (i *iface) associate(p *packet.Packet, d Datagram) *iface {
 	case d.Src == i.addr(), p.RouterID == e.id && e.ownAddrs[d.Src]: // our own, looped back or heard on another interface
 	case p.Area != i.area.id:
 		if v := i.area.virtualLinkTo(p.RouterID); v != nil && p.Area == packet.Backbone && !d.Dst.IsMulticast() {
-			if v.speaks() {
+			if v.active() {
 				return v
 			}
 			return nil

@@ -66,7 +66,7 @@ func (i *iface) release(h heldRelay) {
 	}
 	var waiting []overlay.Neighbor
 	for _, n := range i.neighbors {
-		if n.owes(h.entry) {
+		if n.onRxmtList(h.entry) {
 			waiting = append(waiting, n)
 		}
 	}

@@ -12,7 +12,7 @@ import (
 // requestList is the link state request list of §10.
 type requestList struct {
 	timer   timers.Timer
-	wanted  map[packet.Key]request
+	headers map[packet.Key]request
 	queue   []packet.Key // not yet asked for
 	asked   []packet.Key // in the one packet outstanding
 	waiting int          // those of asked that are still wanted
@@ -26,18 +26,18 @@ type request struct {
 	asked bool
 }
 
-func (n *neighbor) want(h packet.LSAHeader) {
+func (n *neighbor) addRequest(h packet.LSAHeader) {
 	e, r := n.iface.e, &n.requests
-	old, known := r.wanted[h.Key]
-	if !known && len(r.wanted) >= e.cfg.MaxLSAs {
+	old, known := r.headers[h.Key]
+	if !known && len(r.headers) >= e.cfg.MaxLSAs {
 		r.incomplete = true
 		e.databaseFull()
 		return
 	}
-	if r.wanted == nil {
-		r.wanted = map[packet.Key]request{}
+	if r.headers == nil {
+		r.headers = map[packet.Key]request{}
 	}
-	r.wanted[h.Key] = request{h, old.asked}
+	r.headers[h.Key] = request{h, old.asked}
 	if !known {
 		r.queue = append(r.queue, h.Key)
 	}
@@ -46,14 +46,14 @@ func (n *neighbor) want(h packet.LSAHeader) {
 	}
 }
 
-// unwant takes an LSA off the list, if it is there.
-func (n *neighbor) unwant(key packet.Key) {
+// removeRequest takes an LSA off the list, if it is there.
+func (n *neighbor) removeRequest(key packet.Key) {
 	r := &n.requests
-	req, ok := r.wanted[key]
+	req, ok := r.headers[key]
 	if !ok {
 		return
 	}
-	delete(r.wanted, key)
+	delete(r.headers, key)
 	r.repeats = 0
 	if req.asked {
 		r.waiting--
@@ -71,8 +71,8 @@ func (n *neighbor) clearRequests() {
 // request sends the next request, or repeats what is left of the last (§10.9).
 func (n *neighbor) request() {
 	i, r := n.iface, &n.requests
-	if len(r.wanted) == 0 {
-		r.wanted, r.queue, r.asked = nil, nil, nil
+	if len(r.headers) == 0 {
+		r.headers, r.queue, r.asked = nil, nil, nil
 		n.handle(loadingDone)
 		return
 	}
@@ -81,10 +81,10 @@ func (n *neighbor) request() {
 		n.abortExchange("it does not send the LSAs that it described")
 		return
 	}
-	r.asked = slices.DeleteFunc(r.asked, func(k packet.Key) bool { return !r.wanted[k].asked })
+	r.asked = slices.DeleteFunc(r.asked, func(k packet.Key) bool { return !r.headers[k].asked })
 	for most := i.room(packet.TypeRequest) / packet.RequestLen; len(r.asked) < most && len(r.queue) > 0; r.queue = r.queue[1:] {
-		if req, ok := r.wanted[r.queue[0]]; ok && !req.asked {
-			r.wanted[req.Key] = request{req.LSAHeader, true}
+		if req, ok := r.headers[r.queue[0]]; ok && !req.asked {
+			r.headers[req.Key] = request{req.LSAHeader, true}
 			r.asked = append(r.asked, req.Key)
 		}
 	}

@@ -59,7 +59,7 @@ func (e *Engine) affectsRoutes(t packet.LSType) bool {
 }
 
 // endGraceOnChange stops helping the neighbors that a changed LSA would be flooded to (§3.2, event 3).
-func (s *scope) endGraceOnChange(entry *lsdb.Entry, from *neighbor) {
+func (s *floodScope) endGraceOnChange(entry *lsdb.Entry, from *neighbor) {
 	e := s.e
 	if !e.mayBeHelping || !e.affectsRoutes(entry.Type) {
 		return

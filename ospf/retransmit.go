@@ -17,10 +17,10 @@ const (
 )
 
 // retransmitList is the list of §10, in the order that its LSAs fall due. An LSA is on it while its
-// Owed set has the neighbor's slot, so an acknowledgment need not search the queue.
+// Unacked set has the neighbor's slot, so an acknowledgment need not search the queue.
 type retransmitList struct {
 	timer  timers.Timer
-	queue  []owed
+	queue  []rxmtEntry
 	count  int // of those still owed
 	opened time.Duration
 	// credit is the packets that may go beyond the one for each firing. It grows while stalled.
@@ -28,7 +28,7 @@ type retransmitList struct {
 	stalled bool
 }
 
-type owed struct {
+type rxmtEntry struct {
 	entry *lsdb.Entry
 	due   time.Duration
 }
@@ -44,7 +44,7 @@ func (n *neighbor) openRetransmitList() {
 func (n *neighbor) closeRetransmitList() {
 	e, r := n.iface.e, &n.rxmt
 	for _, o := range r.queue {
-		o.entry.Owed.Remove(n.slot)
+		o.entry.Unacked.Remove(n.slot)
 	}
 	e.timers.Stop(&r.timer)
 	*r = retransmitList{timer: r.timer}
@@ -59,17 +59,17 @@ func (i *iface) retransmitInterval() time.Duration {
 	return i.cfg.Retransmit + i.e.jitter(i.hooks.Flooding.RetransmitJitter)
 }
 
-func (n *neighbor) owes(entry *lsdb.Entry) bool {
-	return n.state >= overlay.Exchange && entry.Owed.Has(n.slot)
+func (n *neighbor) onRxmtList(entry *lsdb.Entry) bool {
+	return n.state >= overlay.Exchange && entry.Unacked.Has(n.slot)
 }
 
-func (n *neighbor) owe(entry *lsdb.Entry, due time.Duration) {
-	if n.owes(entry) {
+func (n *neighbor) addToRxmtList(entry *lsdb.Entry, due time.Duration) {
+	if n.onRxmtList(entry) {
 		return
 	}
-	entry.Owed.Add(n.slot)
+	entry.Unacked.Add(n.slot)
 	n.rxmt.count++
-	n.rxmt.queue = append(n.rxmt.queue, owed{entry, due})
+	n.rxmt.queue = append(n.rxmt.queue, rxmtEntry{entry, due})
 	if !n.rxmt.timer.Running() {
 		n.iface.e.timers.Set(&n.rxmt.timer, due)
 	}
@@ -77,7 +77,7 @@ func (n *neighbor) owe(entry *lsdb.Entry, due time.Duration) {
 
 // acknowledged takes an LSA off the list, and reports whether it was there.
 func (n *neighbor) acknowledged(entry *lsdb.Entry) bool {
-	if n.state < overlay.Exchange || !entry.Owed.Remove(n.slot) {
+	if n.state < overlay.Exchange || !entry.Unacked.Remove(n.slot) {
 		return false
 	}
 	if entry.Flushed() {
@@ -92,9 +92,9 @@ func (n *neighbor) acknowledged(entry *lsdb.Entry) bool {
 	return true
 }
 
-// forgive takes an instance off all retransmission lists.
-func (e *Engine) forgive(entry *lsdb.Entry) {
-	for slot := range entry.Owed.All {
+// removeFromRxmtLists takes an instance off all retransmission lists.
+func (e *Engine) removeFromRxmtLists(entry *lsdb.Entry) {
+	for slot := range entry.Unacked.All {
 		e.slots[slot].acknowledged(entry)
 	}
 }
@@ -123,7 +123,7 @@ func (n *neighbor) retransmit() {
 	done := 0
 	for ; ; done++ { // it ends at the latest on an LSA that it has put back
 		o := r.queue[done]
-		if !n.owes(o.entry) {
+		if !n.onRxmtList(o.entry) {
 			continue
 		}
 		if o.due > horizon {
@@ -138,7 +138,7 @@ func (n *neighbor) retransmit() {
 				break
 			}
 		}
-		r.queue = append(r.queue, owed{o.entry, again})
+		r.queue = append(r.queue, rxmtEntry{o.entry, again})
 		// A multicast for another neighbor serves this one too.
 		if u.to != nil || !o.entry.WasSent || e.now-o.entry.Sent > i.cfg.Retransmit/2 {
 			u.add(o.entry)
@@ -166,7 +166,7 @@ func (n *neighbor) stall(again time.Duration) {
 // retransmissions returns the LSAs on the list.
 func (n *neighbor) retransmissions(visit func(*lsdb.Entry) bool) {
 	for _, o := range n.rxmt.queue {
-		if n.owes(o.entry) && !visit(o.entry) {
+		if n.onRxmtList(o.entry) && !visit(o.entry) {
 			return
 		}
 	}

@@ -77,7 +77,7 @@ func (i *iface) sendToAll(p *packet.Packet) {
 	switch {
 	case i.cfg.Unicast || !i.floodMulticast:
 		for _, n := range i.neighbors {
-			if n.listens() {
+			if n.takesPartInFlooding() {
 				i.send(p, n.addr)
 			}
 		}

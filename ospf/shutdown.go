@@ -24,7 +24,7 @@ func (e *Engine) Shutdown(now time.Duration) {
 	if e.stop.begun {
 		return
 	}
-	e.stop = shutdown{begun: true, limit: timers.New(phaseSend, e.sayGoodbye)}
+	e.stop = shutdown{begun: true, limit: timers.New(phaseSend, e.sendLastHello)}
 	e.after(&e.stop.limit, shutdownLimit)
 	for _, n := range e.slots {
 		if n != nil {
@@ -53,7 +53,7 @@ func (e *Engine) finishShutdown() {
 			return
 		}
 		for _, n := range i.neighbors {
-			listeners = listeners || n.listens()
+			listeners = listeners || n.takesPartInFlooding()
 			for entry := range n.retransmissions {
 				if entry.Adv == e.id {
 					return
@@ -66,14 +66,14 @@ func (e *Engine) finishShutdown() {
 			return
 		}
 	}
-	e.sayGoodbye()
+	e.sendLastHello()
 }
 
-// sayGoodbye sends a Hello that lists nobody, so that neighbors need not wait out the dead interval.
-func (e *Engine) sayGoodbye() {
+// sendLastHello sends a Hello that lists nobody, so that neighbors need not wait out the dead interval.
+func (e *Engine) sendLastHello() {
 	e.outbox.keepOrder()
 	for i := range e.eachIface {
-		if i.speaks() {
+		if i.active() {
 			h := i.draftHello()
 			h.Neighbors = nil
 			i.spreadHello(i.helloPacket(h))

@@ -59,15 +59,15 @@ func (a *area) shortestPaths() {
 	e, t := a.e, &a.topology
 	e.counters.SPFRuns++
 	t.graph.Warm()
-	a.catchUp()
+	a.readDeferred()
 	a.collectFirstHops()
 	t.stale = false
 	t.graph.Run(t.root, t.first)
-	e.timers.Stop(&t.patience)
-	if t.patientUntil = e.now; a.hooks.SPFPace != nil {
-		t.patientUntil += a.hooks.SPFPace.SPFGap()
+	e.timers.Stop(&t.deferTimer)
+	if t.deferUntil = e.now; a.hooks.SPFPace != nil {
+		t.deferUntil += a.hooks.SPFPace.SPFGap()
 	}
-	t.patient = t.patientUntil > e.now
+	t.deferring = t.deferUntil > e.now
 
 	transit := a.routerFlags()&packet.FlagV != 0
 	for v := range t.nodes {

@@ -62,7 +62,7 @@ func (n *neighbor) status() NeighborStatus {
 	status := NeighborStatus{
 		RouterID: n.id, Addr: n.addr, Interface: i.cfg.Name, Area: i.area.id, State: n.state,
 		InState: seconds(now - n.since), Priority: n.priority, Cost: n.Cost(),
-		DeadIn: seconds(max(n.inactivity.At()-now, 0)), Restarting: n.restarting(), Requests: len(n.requests.wanted),
+		DeadIn: seconds(max(n.inactivity.At()-now, 0)), Restarting: n.restarting(), Requests: len(n.requests.headers),
 	}
 	far, transit := i.transitNetwork()
 	if !transit {
@@ -90,7 +90,7 @@ func (e *Engine) Database() []LSAStatus {
 	return list
 }
 
-func (s *scope) status(entry *lsdb.Entry) LSAStatus {
+func (s *floodScope) status(entry *lsdb.Entry) LSAStatus {
 	status := LSAStatus{Scope: s.kind, Header: entry.HeaderAt(s.e.now), LSA: entry.LSA}
 	if s.area != nil {
 		status.Area = s.area.id

@@ -148,7 +148,7 @@ func (a *area) originateASBRSummaries() {
 		if p := e.table.asbrPath(id); e.abr && a.normal() && a.attached() && p != nil && a.summarizes(p) {
 			body := packet.ASBRSummaryLSA{Router: id, Options: packet.Options(p.tag), Metric: p.cost}
 			key := e.key(packet.KindASBRSummary, packet.ID(id))
-			a.scope.want(key, a.headerOptions(), body.Append(nil, e.version))
+			a.scope.originate(key, a.headerOptions(), body.Append(nil, e.version))
 			s.asbrs = append(s.asbrs, key)
 		}
 	}

@@ -17,12 +17,12 @@ type topology struct {
 	nodes []node // beside graph.Vertices
 	root  spf.Index
 	stale bool // SPF must run
-	// Until patientUntil, the overlay lets changes of links wait.
-	patient      bool
-	patientUntil time.Duration
-	patience     timers.Timer
-	// behind holds the routers whose newest links are not yet in the graph.
-	behind []packet.RouterID
+	// Until deferUntil, the overlay lets changes of links wait.
+	deferring  bool
+	deferUntil time.Duration
+	deferTimer timers.Timer
+	// deferred holds the routers whose newest links are not yet in the graph.
+	deferred []packet.RouterID
 	// transit is TransitCapability (§16.1).
 	transit bool
 	// asbrSummaries holds what the area's type-4 LSAs say.
@@ -115,7 +115,7 @@ func (a *area) graphChanged() {
 func (a *area) learnVertex(old, entry *lsdb.Entry) {
 	t, lsaKey := &a.topology, cmp.Or(old, entry).Key
 	key, ok := a.e.vertexOf(lsaKey)
-	if !ok || !key.Network && a.putOff(old, entry) {
+	if !ok || !key.Network && a.deferLinks(old, entry) {
 		return
 	}
 	v := a.hold(key) // one hold for each LSA, and this one for the call
@@ -136,7 +136,7 @@ func (a *area) learnVertex(old, entry *lsdb.Entry) {
 }
 
 // sameContents lets go of an instance that a refresh has replaced.
-func (s *scope) sameContents(old, entry *lsdb.Entry) {
+func (s *floodScope) sameContents(old, entry *lsdb.Entry) {
 	key, ok := s.e.vertexOf(entry.Key)
 	if !ok {
 		return

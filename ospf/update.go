@@ -15,7 +15,7 @@ func plainAge(age uint16) uint16 { return min(age&^packet.DoNotAge, packet.MaxAg
 
 // receiveUpdate is §13.
 func (n *neighbor) receiveUpdate(lsas []packet.LSA, unicast bool) {
-	if !n.listens() {
+	if !n.takesPartInFlooding() {
 		return
 	}
 	for _, lsa := range lsas {
@@ -36,10 +36,10 @@ func (n *neighbor) receiveLSA(lsa packet.LSA, unicast bool) bool {
 		return true
 	}
 	held := s.db.Get(h.Key)
-	if (held == nil || !bytes.Equal(lsa[2:], held.LSA[2:])) && !n.sound(lsa, h) { // step 1
+	if (held == nil || !bytes.Equal(lsa[2:], held.LSA[2:])) && !n.validLSA(lsa, h) { // step 1
 		return true
 	}
-	_, requested := n.requests.wanted[h.Key]
+	_, requested := n.requests.headers[h.Key]
 	r := &e.scratch.receipt
 	*r = overlay.Receipt{LSAHeader: h, LSA: lsa, From: n, Unicast: unicast, Requested: requested}
 
@@ -62,7 +62,7 @@ func (n *neighbor) receiveLSA(lsa packet.LSA, unicast bool) bool {
 		if n.acknowledged(held) {
 			r.Arrival = overlay.ImpliedAck
 		}
-	case requested && (unicast || !i.radio): // step 6; on a radio, a multicast is no reply
+	case requested && (unicast || !i.unicastReplies): // step 6
 		n.abortExchange("it sent an older %s than it described", h.Key)
 		return false
 	default: // step 8
@@ -89,7 +89,7 @@ func (i *iface) receiveDelivered() {
 		if s == nil || n.state == overlay.Down {
 			continue
 		}
-		if held := s.db.Get(h.Key); (held == nil || h.Compare(held.HeaderAt(i.e.now)) > 0) && n.sound(lsa, h) {
+		if held := s.db.Get(h.Key); (held == nil || h.Compare(held.HeaderAt(i.e.now)) > 0) && n.validLSA(lsa, h) {
 			n.receiveNewer(s, held, &overlay.Receipt{LSAHeader: h, LSA: lsa}, false)
 		}
 	}
@@ -97,8 +97,8 @@ func (i *iface) receiveDelivered() {
 	q.delivered = q.delivered[:0]
 }
 
-// sound checks an LSA's checksum and its body.
-func (n *neighbor) sound(lsa packet.LSA, h packet.LSAHeader) bool {
+// validLSA checks an LSA's checksum and its body.
+func (n *neighbor) validLSA(lsa packet.LSA, h packet.LSAHeader) bool {
 	i := n.iface
 	if !lsa.ChecksumOK() {
 		i.reject(CauseChecksum, n.id, n.addr, "%s has a wrong checksum", h.Key)
@@ -111,12 +111,12 @@ func (n *neighbor) sound(lsa packet.LSA, h packet.LSAHeader) bool {
 	} else {
 		return true
 	}
-	n.unwant(h.Key) // asking again would bring the same, and hold the neighbor in Loading
+	n.removeRequest(h.Key) // asking again would bring the same, and hold the neighbor in Loading
 	return false
 }
 
 // tooSoon is step 5a.
-func (s *scope) tooSoon(held *lsdb.Entry) bool {
+func (s *floodScope) tooSoon(held *lsdb.Entry) bool {
 	if held == nil || !held.Flooded {
 		return false
 	}
@@ -125,12 +125,12 @@ func (s *scope) tooSoon(held *lsdb.Entry) bool {
 }
 
 // receiveNewer is steps 5b to 5f. It keeps the receipt's LSA, unless there is no room for it.
-func (n *neighbor) receiveNewer(s *scope, held *lsdb.Entry, r *overlay.Receipt, flooded bool) bool {
+func (n *neighbor) receiveNewer(s *floodScope, held *lsdb.Entry, r *overlay.Receipt, flooded bool) bool {
 	e := n.iface.e
 	if held == nil && !e.hasRoomFor(r.Type) {
 		e.databaseFull()
 		n.requests.incomplete = n.requests.incomplete || r.Requested
-		n.unwant(r.Key)
+		n.removeRequest(r.Key)
 		return false
 	}
 	own := e.selfOriginated(r.Key)
@@ -138,7 +138,7 @@ func (n *neighbor) receiveNewer(s *scope, held *lsdb.Entry, r *overlay.Receipt, 
 	e.counters.Received++
 	r.Relayed = s.install(entry, n) // steps 5b to 5d
 	if own {                        // step 5f
-		s.reclaim(entry)
+		s.receiveSelfOriginated(entry)
 	}
 	return true
 }

@@ -72,7 +72,7 @@ func (e *Engine) updateVirtualLinks() {
 			continue
 		}
 		end, ok := v.findFarEnd()
-		if v.speaks() && !ok {
+		if v.active() && !ok {
 			v.down()
 		}
 		if ok {
@@ -85,7 +85,7 @@ func (e *Engine) updateVirtualLinks() {
 			for _, n := range v.neighbors {
 				n.addr = end.remote
 			}
-			if !v.speaks() {
+			if !v.active() {
 				v.up()
 			}
 		}

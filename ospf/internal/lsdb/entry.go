@@ -17,7 +17,7 @@ type Entry struct {
 	Replaced bool // the database has a newer one
 
 	Installed time.Duration
-	Owed      Set // the adjacencies that have it on their retransmission lists
+	Unacked   Set // the adjacencies that have it on their retransmission lists
 	Ahead     *Ahead
 	LSA       packet.LSA
 	Sent      time.Duration // when it last left in an update, if WasSent

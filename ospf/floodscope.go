@@ -8,8 +8,8 @@ import (
 	"github.com/gospf/gospf/ospf/packet"
 )
 
-// scope is a flooding scope with its database: a link, an area or the AS (RFC 5340 §4.4.2).
-type scope struct {
+// floodScope is a flooding scope with its database: a link, an area or the AS (RFC 5340 §4.4.2).
+type floodScope struct {
 	e     *Engine
 	kind  packet.Scope
 	area  *area  // nil for the AS
@@ -22,7 +22,7 @@ type scope struct {
 }
 
 // reaches reports whether an interface is eligible for the scope's LSAs (§13.3).
-func (s *scope) reaches(i *iface) bool {
+func (s *floodScope) reaches(i *iface) bool {
 	switch s.kind {
 	case packet.ScopeLink:
 		return i == s.iface
@@ -33,20 +33,20 @@ func (s *scope) reaches(i *iface) bool {
 }
 
 // eachIface visits the eligible interfaces that are up.
-func (s *scope) eachIface(visit func(*iface) bool) {
+func (s *floodScope) eachIface(visit func(*iface) bool) {
 	for _, a := range s.e.areas {
 		if s.area != nil && s.area != a {
 			continue
 		}
 		for _, i := range a.ifaces {
-			if i.speaks() && s.reaches(i) && !visit(i) {
+			if i.active() && s.reaches(i) && !visit(i) {
 				return
 			}
 		}
 	}
 }
 
-func (e *Engine) eachScope(visit func(*scope) bool) {
+func (e *Engine) eachScope(visit func(*floodScope) bool) {
 	for _, a := range e.areas {
 		for _, i := range a.ifaces {
 			if !visit(&i.scope) {
@@ -61,7 +61,7 @@ func (e *Engine) eachScope(visit func(*scope) bool) {
 }
 
 // limits returns the least MinLSInterval and MinLSArrival of the scope's interfaces.
-func (s *scope) limits() (interval, arrival time.Duration) {
+func (s *floodScope) limits() (interval, arrival time.Duration) {
 	interval, arrival = Never, Never
 	for i := range s.eachIface {
 		interval, arrival = min(interval, i.cfg.MinLSInterval), min(arrival, i.cfg.MinLSArrival)
@@ -74,7 +74,7 @@ func (s *scope) limits() (interval, arrival time.Duration) {
 
 // scopeOf returns where an LSA that arrives on the interface belongs, or nil if it is not allowed
 // here (§13 steps 2 and 3 with erratum 3746, RFC 3101 §2.3, RFC 5340 §4.5.1).
-func (i *iface) scopeOf(t packet.LSType) *scope {
+func (i *iface) scopeOf(t packet.LSType) *floodScope {
 	switch t.Scope(i.e.version) {
 	case packet.ScopeLink:
 		const scopeBits, asScope = 0x6000, 0x4000 // an unknown type may name another scope than it gets
@@ -103,20 +103,20 @@ func (i *iface) lookup(key packet.Key) *lsdb.Entry {
 }
 
 // passesOn keeps other routers' link-scope LSAs off a radio link (RFC 5449 §5.4.1).
-func (i *iface) passesOn(s *scope, entry *lsdb.Entry) bool {
-	return !i.radio || s.kind != packet.ScopeLink || entry.Adv == i.e.id
+func (i *iface) passesOn(s *floodScope, entry *lsdb.Entry) bool {
+	return !i.ownLinkLSAs || s.kind != packet.ScopeLink || entry.Adv == i.e.id
 }
 
 // install is §13.2, and then §13.3. From is nil if we originate or flush the instance. It reports
 // whether the LSA is flooded back out of the interface that it came in on.
-func (s *scope) install(entry *lsdb.Entry, from *neighbor) (floodedBack bool) {
+func (s *floodScope) install(entry *lsdb.Entry, from *neighbor) (floodedBack bool) {
 	e := s.e
 	entry.Installed = e.now
 	old := s.db.Put(entry)
 	if old == nil {
 		e.counters.LSAs++
 	} else {
-		e.forgive(old) // §13 step 5c
+		e.removeFromRxmtLists(old) // §13 step 5c
 	}
 	s.inheritAcks(old, entry)
 	e.ageing.track(s, entry)
@@ -137,7 +137,7 @@ func (s *scope) install(entry *lsdb.Entry, from *neighbor) (floodedBack bool) {
 	return floodedBack
 }
 
-func (s *scope) tellOverlays(old, entry *lsdb.Entry, from *neighbor) {
+func (s *floodScope) tellOverlays(old, entry *lsdb.Entry, from *neighbor) {
 	var was packet.LSA
 	if old != nil {
 		was = old.LSA
@@ -150,7 +150,7 @@ func (s *scope) tellOverlays(old, entry *lsdb.Entry, from *neighbor) {
 }
 
 // contentsChanged tells all that depends on an LSA. Old may be nil.
-func (s *scope) contentsChanged(old, entry *lsdb.Entry, from *neighbor) {
+func (s *floodScope) contentsChanged(old, entry *lsdb.Entry, from *neighbor) {
 	e := s.e
 	s.learn(usable(old), usable(entry))
 	s.endGraceOnChange(entry, from)
@@ -169,7 +169,7 @@ func usable(entry *lsdb.Entry) *lsdb.Entry {
 }
 
 // discard empties the scope when its link or area goes away.
-func (s *scope) discard() {
+func (s *floodScope) discard() {
 	s.discardIf(func(*lsdb.Entry) bool { return true })
 	for _, o := range s.own {
 		o.due = false
@@ -178,16 +178,16 @@ func (s *scope) discard() {
 }
 
 // discardForeign drops other routers' LSAs when no area is left that would keep them current.
-func (s *scope) discardForeign() {
+func (s *floodScope) discardForeign() {
 	s.discardIf(func(entry *lsdb.Entry) bool { return s.own[entry.Key] == nil })
 }
 
-func (s *scope) discardIf(match func(*lsdb.Entry) bool) {
+func (s *floodScope) discardIf(match func(*lsdb.Entry) bool) {
 	for _, entry := range slices.Backward(s.db.All()) {
 		if match(entry) {
 			s.learn(usable(entry), nil)
 			s.db.Delete(entry.Key)
-			s.e.forgive(entry)
+			s.e.removeFromRxmtLists(entry)
 			entry.Replaced = true
 			s.e.counters.LSAs--
 		}

@@ -15,15 +15,15 @@ import (
 // maxLinks fit in one router-LSA of either version.
 const maxLinks = maxLSABody / 16
 
-// selfDescription is the state behind the LSAs that describe this router and its networks in an area.
-type selfDescription struct {
+// ownLSAs is the state behind the LSAs that describe this router and its networks in an area.
+type ownLSAs struct {
 	timer      timers.Timer
 	last, next packet.RouterLSA
 	// keys are those of the network and prefix LSAs now wanted; spare is their last value.
-	keys, spare []packet.Key
-	reoriginate bool     // the overlay wants a new instance
-	opaque      []Opaque // the overlay's, until they are originated
-	rivals      []time.Duration
+	keys, spare   []packet.Key
+	reoriginate   bool     // the overlay wants a new instance
+	opaque        []Opaque // the overlay's, until they are originated
+	foreignCopies []time.Duration
 }
 
 // linksChanged has the area's own LSAs built again.
@@ -62,22 +62,22 @@ func (a *area) originate() {
 	}
 }
 
-// describe wants an LSA until a later call of originate no longer does.
-func (a *area) describe(key packet.Key, body []byte) {
+// originateLSA keeps an LSA alive until a later call of originate leaves it out.
+func (a *area) originateLSA(key packet.Key, body []byte) {
 	a.e.scratch.body = body
 	a.self.keys = append(a.self.keys, key)
-	a.scope.want(key, a.headerOptions(), body)
+	a.scope.originate(key, a.headerOptions(), body)
 }
 
 func (a *area) originateRouterLSA() {
 	e, d, key := a.e, &a.self, a.routerKey()
 	o := a.scope.own[key]
-	if o != nil && o.readyAt() > e.now && !o.demanded {
+	if o != nil && o.readyAt() > e.now && !o.forced {
 		e.timers.SetBy(&d.timer, o.readyAt()) // build it then, from what is true then
 		return
 	}
 	a.buildRouterLSA(&d.next)
-	if o != nil && !o.demanded && a.hooks.Scope != nil {
+	if o != nil && !o.forced && a.hooks.Scope != nil {
 		d.next.Spare = d.last.Spare
 		e.scratch.body = d.next.Append(e.scratch.body[:0], e.version)
 		if !d.reoriginate && bytes.Equal(e.scratch.body, o.body) {
@@ -88,11 +88,11 @@ func (a *area) originateRouterLSA() {
 		if !send {
 			return
 		}
-		d.next.Spare, o.demanded = mark, true
+		d.next.Spare, o.forced = mark, true
 	}
 	d.last, d.next = d.next, d.last
 	e.scratch.body = d.last.Append(e.scratch.body[:0], e.version)
-	if o = a.scope.want(key, a.headerOptions(), e.scratch.body); o.demanded {
+	if o = a.scope.originate(key, a.headerOptions(), e.scratch.body); o.forced {
 		o.settle() // the contents may be the same
 	}
 }
@@ -107,7 +107,7 @@ func (a *area) buildRouterLSA(r *packet.RouterLSA) {
 	e := a.e
 	*r = packet.RouterLSA{Flags: a.routerFlags(), Links: r.Links[:0]}
 	for _, i := range a.ifaces {
-		if i.speaks() {
+		if i.active() {
 			r.Links = i.appendLinks(r.Links)
 		}
 	}
@@ -203,8 +203,8 @@ func (i *iface) originateNetworkLSAs() {
 		prefixes, lsa.Options = i.mergeLinkLSAs()
 		if len(prefixes) > 0 {
 			body := packet.IntraAreaPrefixLSA{IPv4: e.ipv4, Ref: key, Prefixes: prefixes}
-			a.describe(e.key(packet.KindIntraAreaPrefix, network.ID), body.Append(e.scratch.body[:0], e.version))
+			a.originateLSA(e.key(packet.KindIntraAreaPrefix, network.ID), body.Append(e.scratch.body[:0], e.version))
 		}
 	}
-	a.describe(key, lsa.Append(e.scratch.body[:0], e.version))
+	a.originateLSA(key, lsa.Append(e.scratch.body[:0], e.version))
 }

@@ -84,7 +84,7 @@ func (a *area) Rand() *rand.Rand          { return a.e.rand }
 func (a *area) Links() []overlay.Link {
 	links := make([]overlay.Link, 0, len(a.ifaces))
 	for _, i := range a.ifaces {
-		if i.speaks() {
+		if i.active() {
 			links = append(links, i)
 		}
 	}
@@ -108,8 +108,8 @@ func (a *area) Edges(to []overlay.Edge, of packet.RouterID) []overlay.Edge {
 	if !ok {
 		return to
 	}
-	if len(a.topology.behind) > 0 {
-		a.catchUpWith(v)
+	if len(a.topology.deferred) > 0 {
+		a.readDeferredVertex(v)
 	}
 	for _, e := range g.Edges(v) {
 		far := &g.Vertices[e.To]
@@ -147,7 +147,7 @@ func (a *area) Lookup(key packet.Key) (packet.LSA, packet.LSAHeader, bool) {
 }
 
 func (a *area) EachLSA(f func(packet.LSA, packet.LSAHeader)) {
-	for _, s := range [...]*scope{&a.scope, &a.e.as} {
+	for _, s := range [...]*floodScope{&a.scope, &a.e.as} {
 		if s.area == nil && !a.normal() {
 			return
 		}
@@ -211,13 +211,13 @@ func (i *iface) Neighbor(id packet.RouterID) overlay.Neighbor {
 }
 
 func (i *iface) HelloBy(at time.Duration) {
-	if i.speaks() {
+	if i.active() {
 		i.e.timers.SetBy(&i.hello.timer, max(at, i.e.now, i.hello.last+time.Millisecond))
 	}
 }
 
 func (i *iface) Flood(key packet.Key, reliably bool) {
-	if entry := i.lookup(key); entry != nil && i.speaks() {
+	if entry := i.lookup(key); entry != nil && i.active() {
 		i.hold(heldRelay{entry: entry, at: i.e.now, ordered: true, reliably: reliably})
 	}
 }
@@ -263,16 +263,16 @@ func (n *neighbor) Cost() uint16 {
 
 func (n *neighbor) Resynchronize() {
 	n.resync = true
-	n.iface.e.soon(&n.orders)
+	n.iface.e.soon(&n.overlayEvents)
 }
 
 func (n *neighbor) Drop() {
 	n.drop = true
-	n.iface.e.soon(&n.orders)
+	n.iface.e.soon(&n.overlayEvents)
 }
 
-// obey carries out Resynchronize and Drop, once the hook that called them has returned.
-func (n *neighbor) obey() {
+// applyOverlayEvents carries out Resynchronize and Drop, once the hook that called them has returned.
+func (n *neighbor) applyOverlayEvents() {
 	resync := n.resync
 	switch n.resync = false; {
 	case n.drop && n.state != overlay.Down:
