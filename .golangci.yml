@@ -55,7 +55,7 @@ linters:
           deny:
             - {pkg: google.golang.org/grpc, desc: gospfd links no gRPC}
             - {pkg: github.com/gospf/gospf/interop/gobgp, desc: gospfd links no gRPC}
-            - {pkg: github.com/gospf/gospf/internal/lab, desc: imports point inwards}
+            - {pkg: github.com/gospf/gospf/internal/testbed/lab, desc: imports point inwards}
   exclusions:
     presets: [std-error-handling]
 formatters:

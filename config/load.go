@@ -6,7 +6,7 @@ import (
 	"reflect"
 
 	"github.com/gospf/gospf/internal/textfile"
-	"github.com/gospf/gospf/internal/tomlfile"
+	"github.com/gospf/gospf/internal/textfile/tomlfile"
 )
 
 // Load reads and validates a file. Each line of an error names the file, the line, the key and the fix.

@@ -12,7 +12,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/gospf/gospf/internal/tomlfile"
+	"github.com/gospf/gospf/internal/textfile/tomlfile"
 	"github.com/gospf/gospf/ospf"
 	"github.com/gospf/gospf/ospf/packet"
 )

@@ -15,7 +15,7 @@ import (
 	"github.com/google/gopacket/pcapgo"
 
 	"github.com/gospf/gospf/conformance/target"
-	"github.com/gospf/gospf/internal/netns/netnstest"
+	"github.com/gospf/gospf/internal/testbed/netns/netnstest"
 )
 
 func TestMain(m *testing.M) { netnstest.Main(m) }

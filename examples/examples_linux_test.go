@@ -11,11 +11,11 @@ import (
 	"sync"
 	"testing"
 
-	"github.com/gospf/gospf/internal/manualtest"
-	"github.com/gospf/gospf/internal/netns"
-	"github.com/gospf/gospf/internal/netns/netnstest"
-	"github.com/gospf/gospf/internal/peer/frr"
-	"github.com/gospf/gospf/internal/peer/gospfd"
+	"github.com/gospf/gospf/internal/testbed/manualtest"
+	"github.com/gospf/gospf/internal/testbed/netns"
+	"github.com/gospf/gospf/internal/testbed/netns/netnstest"
+	"github.com/gospf/gospf/internal/testbed/peer/frr"
+	"github.com/gospf/gospf/internal/testbed/peer/gospfd"
 )
 
 func TestMain(m *testing.M) { netnstest.Main(m) }

@@ -9,8 +9,8 @@ import (
 	"testing"
 
 	"github.com/gospf/gospf/config"
-	"github.com/gospf/gospf/internal/manualtest"
-	"github.com/gospf/gospf/internal/peer/gospfd"
+	"github.com/gospf/gospf/internal/testbed/manualtest"
+	"github.com/gospf/gospf/internal/testbed/peer/gospfd"
 	"github.com/gospf/gospf/ospf/overlay"
 	"github.com/gospf/gospf/router"
 )

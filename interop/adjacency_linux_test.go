@@ -4,8 +4,8 @@ import (
 	"fmt"
 	"testing"
 
-	"github.com/gospf/gospf/internal/peer"
 	"github.com/gospf/gospf/internal/testbed"
+	"github.com/gospf/gospf/internal/testbed/peer"
 	"github.com/gospf/gospf/ospf"
 )
 

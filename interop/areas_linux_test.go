@@ -3,7 +3,7 @@ package interop
 import (
 	"testing"
 
-	"github.com/gospf/gospf/internal/peer"
+	"github.com/gospf/gospf/internal/testbed/peer"
 	"github.com/gospf/gospf/ospf"
 )
 

@@ -7,8 +7,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/gospf/gospf/internal/peer"
 	"github.com/gospf/gospf/internal/testbed"
+	"github.com/gospf/gospf/internal/testbed/peer"
 	"github.com/gospf/gospf/ospf/packet"
 )
 

@@ -6,11 +6,11 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/gospf/gospf/internal/netns"
-	"github.com/gospf/gospf/internal/peer"
-	"github.com/gospf/gospf/internal/peer/bird"
-	"github.com/gospf/gospf/internal/peer/frr"
 	"github.com/gospf/gospf/internal/testbed"
+	"github.com/gospf/gospf/internal/testbed/netns"
+	"github.com/gospf/gospf/internal/testbed/peer"
+	"github.com/gospf/gospf/internal/testbed/peer/bird"
+	"github.com/gospf/gospf/internal/testbed/peer/frr"
 )
 
 func TestExternalsByMetricTypeTagAndFilter(t *testing.T) {

@@ -10,9 +10,9 @@ import (
 	"github.com/vishvananda/netlink"
 	"golang.org/x/sys/unix"
 
-	"github.com/gospf/gospf/internal/netns"
-	"github.com/gospf/gospf/internal/peer"
 	"github.com/gospf/gospf/internal/testbed"
+	"github.com/gospf/gospf/internal/testbed/netns"
+	"github.com/gospf/gospf/internal/testbed/peer"
 	"github.com/gospf/gospf/ospf"
 )
 

@@ -9,8 +9,8 @@ import (
 	"path/filepath"
 	"testing"
 
-	"github.com/gospf/gospf/internal/netns"
-	"github.com/gospf/gospf/internal/peer/gospfd"
+	"github.com/gospf/gospf/internal/testbed/netns"
+	"github.com/gospf/gospf/internal/testbed/peer/gospfd"
 )
 
 // TestMain builds the daemon that users run, and enters a user namespace if the user is not root.

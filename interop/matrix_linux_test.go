@@ -7,9 +7,9 @@ import (
 	"testing"
 	"time"
 
-	"github.com/gospf/gospf/internal/netns/netnstest"
-	"github.com/gospf/gospf/internal/peer"
 	"github.com/gospf/gospf/internal/testbed"
+	"github.com/gospf/gospf/internal/testbed/netns/netnstest"
+	"github.com/gospf/gospf/internal/testbed/peer"
 )
 
 var peersOnly = flag.Bool("peers-only", false, "run only the matrix's networks without gospf, to try out a new case")

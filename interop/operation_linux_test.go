@@ -8,10 +8,10 @@ import (
 	"testing"
 	"time"
 
-	"github.com/gospf/gospf/internal/peer"
-	"github.com/gospf/gospf/internal/peer/bird"
-	"github.com/gospf/gospf/internal/peer/frr"
 	"github.com/gospf/gospf/internal/testbed"
+	"github.com/gospf/gospf/internal/testbed/peer"
+	"github.com/gospf/gospf/internal/testbed/peer/bird"
+	"github.com/gospf/gospf/internal/testbed/peer/frr"
 	"github.com/gospf/gospf/ospf/packet"
 )
 

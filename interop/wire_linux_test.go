@@ -10,8 +10,8 @@ import (
 	"github.com/google/gopacket/layers"
 
 	"github.com/gospf/gospf/internal/capture"
-	"github.com/gospf/gospf/internal/netns"
 	"github.com/gospf/gospf/internal/testbed"
+	"github.com/gospf/gospf/internal/testbed/netns"
 	"github.com/gospf/gospf/ospf/packet"
 )
 

@@ -9,7 +9,7 @@ import (
 	"time"
 
 	"github.com/gospf/gospf/config"
-	"github.com/gospf/gospf/internal/manualtest"
+	"github.com/gospf/gospf/internal/testbed/manualtest"
 )
 
 // What gospfd --check accepts, the engine must accept too.

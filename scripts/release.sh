@@ -44,7 +44,7 @@ work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 trap 'exit 1' INT TERM
 mkdir -p "$DIST" "$work/share/doc/gospf"
-ldflags="-s -w -X github.com/gospf/gospf/internal/version.release=$VERSION"
+ldflags="-s -w -X github.com/gospf/gospf/internal/cli/version.release=$VERSION"
 
 go run -trimpath -ldflags "$ldflags" ./cmd/gospf manuals "$work/share"
 gzip -9n "$work"/share/man/man*/*

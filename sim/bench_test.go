@@ -5,9 +5,9 @@ import (
 	"testing"
 	"time"
 
-	"github.com/gospf/gospf/internal/sim/sweep"
 	"github.com/gospf/gospf/ospf/manet/profile"
 	"github.com/gospf/gospf/sim"
+	"github.com/gospf/gospf/sim/internal/sweep"
 )
 
 func benchmark(b *testing.B, s sim.Scenario, limit time.Duration) {

@@ -12,10 +12,10 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/gospf/gospf/cmd/gospf/internal/conformreport"
 	"github.com/gospf/gospf/conformance"
 	"github.com/gospf/gospf/conformance/target"
 	"github.com/gospf/gospf/internal/cli"
-	"github.com/gospf/gospf/internal/conformreport"
 	"github.com/gospf/gospf/internal/textfile"
 )
 

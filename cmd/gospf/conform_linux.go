@@ -1,5 +1,5 @@
 package main
 
-import "github.com/gospf/gospf/internal/netns"
+import "github.com/gospf/gospf/internal/testbed/netns"
 
 func conformElevate() error { return netns.Elevate() }

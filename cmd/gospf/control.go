@@ -7,8 +7,8 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/gospf/gospf/internal/cli"
+	"github.com/gospf/gospf/internal/cli/logging"
 	"github.com/gospf/gospf/internal/control"
-	"github.com/gospf/gospf/internal/logging"
 	"github.com/gospf/gospf/internal/show"
 )
 

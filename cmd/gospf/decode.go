@@ -8,7 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/gospf/gospf/internal/cli"
-	"github.com/gospf/gospf/internal/decode"
+	"github.com/gospf/gospf/internal/show/decode"
 )
 
 func init() {

@@ -1,5 +1,5 @@
 package main
 
-import "github.com/gospf/gospf/internal/gobgpcmd"
+import "github.com/gospf/gospf/internal/cli/gobgpcmd"
 
 func init() { root.AddCommand(gobgpcmd.Command()) }

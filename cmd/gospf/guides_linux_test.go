@@ -16,11 +16,11 @@ import (
 	"time"
 
 	"github.com/gospf/gospf/internal/daemon"
-	"github.com/gospf/gospf/internal/manualtest"
-	"github.com/gospf/gospf/internal/netns"
-	"github.com/gospf/gospf/internal/netns/netnstest"
-	"github.com/gospf/gospf/internal/peer/frr"
 	"github.com/gospf/gospf/internal/testbed"
+	"github.com/gospf/gospf/internal/testbed/manualtest"
+	"github.com/gospf/gospf/internal/testbed/netns"
+	"github.com/gospf/gospf/internal/testbed/netns/netnstest"
+	"github.com/gospf/gospf/internal/testbed/peer/frr"
 )
 
 // TestMain lets the test binary stand in for both programs, so that the guides run without a build.

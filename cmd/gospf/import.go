@@ -3,8 +3,8 @@ package main
 import (
 	"github.com/spf13/cobra"
 
+	"github.com/gospf/gospf/cmd/gospf/internal/frrimport"
 	"github.com/gospf/gospf/internal/cli"
-	"github.com/gospf/gospf/internal/frrimport"
 	"github.com/gospf/gospf/internal/textfile"
 )
 

@@ -8,7 +8,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/gospf/gospf/internal/cli"
-	"github.com/gospf/gospf/internal/lab"
+	"github.com/gospf/gospf/internal/testbed/lab"
 	"github.com/gospf/gospf/ospf/manet/profile"
 )
 

@@ -7,7 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/gospf/gospf/internal/cli"
-	"github.com/gospf/gospf/internal/version"
+	"github.com/gospf/gospf/internal/cli/version"
 )
 
 // root is the command tree. Each subcommand's file adds itself in init.

@@ -8,8 +8,8 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/cobra/doc"
 
+	"github.com/gospf/gospf/internal/cli/version"
 	"github.com/gospf/gospf/internal/daemon"
-	"github.com/gospf/gospf/internal/version"
 )
 
 func init() {

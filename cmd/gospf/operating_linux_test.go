@@ -11,10 +11,10 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/gospf/gospf/config"
+	"github.com/gospf/gospf/internal/cli/gobgpcmd"
 	"github.com/gospf/gospf/internal/control/controltest"
 	"github.com/gospf/gospf/internal/daemon"
-	"github.com/gospf/gospf/internal/gobgpcmd"
-	"github.com/gospf/gospf/internal/manualtest"
+	"github.com/gospf/gospf/internal/testbed/manualtest"
 	"github.com/gospf/gospf/router/memory"
 )
 

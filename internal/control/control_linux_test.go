@@ -19,7 +19,7 @@ import (
 
 	"github.com/gospf/gospf/internal/control"
 	"github.com/gospf/gospf/internal/control/controltest"
-	"github.com/gospf/gospf/internal/netns/netnstest"
+	"github.com/gospf/gospf/internal/testbed/netns/netnstest"
 	"github.com/gospf/gospf/ospf"
 	"github.com/gospf/gospf/router"
 	"github.com/gospf/gospf/router/memory"

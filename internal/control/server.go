@@ -12,7 +12,7 @@ import (
 
 	"go.uber.org/zap"
 
-	"github.com/gospf/gospf/internal/logging"
+	"github.com/gospf/gospf/internal/cli/logging"
 	"github.com/gospf/gospf/ospf/overlay"
 	"github.com/gospf/gospf/ospf/packet"
 	"github.com/gospf/gospf/router"

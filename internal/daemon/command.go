@@ -12,9 +12,9 @@ import (
 
 	"github.com/gospf/gospf/config"
 	"github.com/gospf/gospf/internal/cli"
+	"github.com/gospf/gospf/internal/cli/logging"
+	"github.com/gospf/gospf/internal/cli/version"
 	"github.com/gospf/gospf/internal/control"
-	"github.com/gospf/gospf/internal/logging"
-	"github.com/gospf/gospf/internal/version"
 	"github.com/gospf/gospf/ospf"
 	"github.com/gospf/gospf/ospf/packet"
 )

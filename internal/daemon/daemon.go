@@ -19,10 +19,10 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/gospf/gospf/config"
+	"github.com/gospf/gospf/internal/cli/logging"
+	"github.com/gospf/gospf/internal/cli/version"
 	"github.com/gospf/gospf/internal/control"
 	"github.com/gospf/gospf/internal/linux"
-	"github.com/gospf/gospf/internal/logging"
-	"github.com/gospf/gospf/internal/version"
 	"github.com/gospf/gospf/interop/zebra"
 	"github.com/gospf/gospf/router"
 )

@@ -22,9 +22,9 @@ import (
 
 	"github.com/gospf/gospf/internal/control"
 	"github.com/gospf/gospf/internal/control/controltest"
-	"github.com/gospf/gospf/internal/netns"
-	"github.com/gospf/gospf/internal/netns/netnstest"
 	"github.com/gospf/gospf/internal/show"
+	"github.com/gospf/gospf/internal/testbed/netns"
+	"github.com/gospf/gospf/internal/testbed/netns/netnstest"
 	"github.com/gospf/gospf/router/memory"
 )
 

@@ -9,7 +9,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/gospf/gospf/internal/netns/netnstest"
+	"github.com/gospf/gospf/internal/testbed/netns/netnstest"
 )
 
 // With Hellos a minute apart, there comes a time in which no thread of the daemon runs. Any polling would prevent that.

@@ -12,7 +12,7 @@ import (
 	"github.com/prometheus/client_golang/prometheus/promhttp"
 
 	"github.com/gospf/gospf/config"
-	"github.com/gospf/gospf/internal/version"
+	"github.com/gospf/gospf/internal/cli/version"
 	"github.com/gospf/gospf/ospf"
 	"github.com/gospf/gospf/router"
 )

@@ -10,8 +10,8 @@ import (
 	"time"
 
 	"github.com/gospf/gospf/internal/control"
-	"github.com/gospf/gospf/internal/netns"
-	"github.com/gospf/gospf/internal/netns/netnstest"
+	"github.com/gospf/gospf/internal/testbed/netns"
+	"github.com/gospf/gospf/internal/testbed/netns/netnstest"
 )
 
 // Three radios stand in a line. The first is loud enough for the third to hear it, but hears only the second.

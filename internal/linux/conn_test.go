@@ -15,8 +15,8 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"github.com/gospf/gospf/internal/netns"
-	"github.com/gospf/gospf/internal/netns/netnstest"
+	"github.com/gospf/gospf/internal/testbed/netns"
+	"github.com/gospf/gospf/internal/testbed/netns/netnstest"
 	"github.com/gospf/gospf/ospf"
 )
 

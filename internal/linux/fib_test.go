@@ -12,7 +12,7 @@ import (
 
 	"golang.org/x/sys/unix"
 
-	"github.com/gospf/gospf/internal/netns"
+	"github.com/gospf/gospf/internal/testbed/netns"
 	"github.com/gospf/gospf/ospf"
 )
 

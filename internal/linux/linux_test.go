@@ -9,8 +9,8 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/gospf/gospf/internal/netns"
-	"github.com/gospf/gospf/internal/netns/netnstest"
+	"github.com/gospf/gospf/internal/testbed/netns"
+	"github.com/gospf/gospf/internal/testbed/netns/netnstest"
 )
 
 func TestMain(m *testing.M) { netnstest.Main(m) }

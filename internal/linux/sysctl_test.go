@@ -7,8 +7,8 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/gospf/gospf/internal/netns"
-	"github.com/gospf/gospf/internal/netns/netnstest"
+	"github.com/gospf/gospf/internal/testbed/netns"
+	"github.com/gospf/gospf/internal/testbed/netns/netnstest"
 )
 
 func check(t *testing.T, host *netns.Namespace, uses ...Use) (findings []Finding, settings []string) {

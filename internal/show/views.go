@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"github.com/gospf/gospf/internal/control"
-	"github.com/gospf/gospf/internal/decode"
+	"github.com/gospf/gospf/internal/show/decode"
 	"github.com/gospf/gospf/internal/textfile"
 	"github.com/gospf/gospf/ospf"
 	"github.com/gospf/gospf/ospf/overlay"

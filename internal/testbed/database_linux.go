@@ -6,7 +6,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/gospf/gospf/internal/peer"
+	"github.com/gospf/gospf/internal/testbed/peer"
 	"github.com/gospf/gospf/ospf"
 )
 

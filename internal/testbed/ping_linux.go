@@ -7,7 +7,7 @@ import (
 
 	"golang.org/x/sync/errgroup"
 
-	"github.com/gospf/gospf/internal/peer"
+	"github.com/gospf/gospf/internal/testbed/peer"
 )
 
 // PingPatience is long enough for a round of pings on a loaded machine.

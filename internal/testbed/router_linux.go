@@ -5,11 +5,11 @@ import (
 	"fmt"
 	"net/netip"
 
-	"github.com/gospf/gospf/internal/netns"
-	"github.com/gospf/gospf/internal/peer"
-	"github.com/gospf/gospf/internal/peer/bird"
-	"github.com/gospf/gospf/internal/peer/frr"
-	"github.com/gospf/gospf/internal/peer/gospfd"
+	"github.com/gospf/gospf/internal/testbed/netns"
+	"github.com/gospf/gospf/internal/testbed/peer"
+	"github.com/gospf/gospf/internal/testbed/peer/bird"
+	"github.com/gospf/gospf/internal/testbed/peer/frr"
+	"github.com/gospf/gospf/internal/testbed/peer/gospfd"
 )
 
 // Router is a host with a routing daemon.

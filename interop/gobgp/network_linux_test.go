@@ -11,9 +11,9 @@ import (
 	"github.com/osrg/gobgp/v3/pkg/server"
 
 	"github.com/gospf/gospf/internal/cli"
-	"github.com/gospf/gospf/internal/gobgpcmd"
-	"github.com/gospf/gospf/internal/netns"
-	"github.com/gospf/gospf/internal/netns/netnstest"
+	"github.com/gospf/gospf/internal/cli/gobgpcmd"
+	"github.com/gospf/gospf/internal/testbed/netns"
+	"github.com/gospf/gospf/internal/testbed/netns/netnstest"
 	"github.com/gospf/gospf/interop/internal/bordertest"
 )
 

@@ -12,9 +12,9 @@ import (
 	"sync"
 	"testing"
 
-	"github.com/gospf/gospf/internal/netns"
-	"github.com/gospf/gospf/internal/netns/netnstest"
-	"github.com/gospf/gospf/internal/peer/frr"
+	"github.com/gospf/gospf/internal/testbed/netns"
+	"github.com/gospf/gospf/internal/testbed/netns/netnstest"
+	"github.com/gospf/gospf/internal/testbed/peer/frr"
 	"github.com/gospf/gospf/interop/internal/bordertest"
 	"github.com/gospf/gospf/interop/zebra"
 	"github.com/gospf/gospf/ospf"

@@ -9,12 +9,12 @@ import (
 
 	"github.com/gospf/gospf/conformance/internal/wire"
 	"github.com/gospf/gospf/conformance/target"
-	"github.com/gospf/gospf/internal/netns"
-	"github.com/gospf/gospf/internal/peer"
-	"github.com/gospf/gospf/internal/peer/bird"
-	"github.com/gospf/gospf/internal/peer/frr"
-	"github.com/gospf/gospf/internal/peer/gospfd"
-	"github.com/gospf/gospf/internal/version"
+	"github.com/gospf/gospf/internal/cli/version"
+	"github.com/gospf/gospf/internal/testbed/netns"
+	"github.com/gospf/gospf/internal/testbed/peer"
+	"github.com/gospf/gospf/internal/testbed/peer/bird"
+	"github.com/gospf/gospf/internal/testbed/peer/frr"
+	"github.com/gospf/gospf/internal/testbed/peer/gospfd"
 	"github.com/gospf/gospf/ospf"
 	"github.com/gospf/gospf/ospf/packet"
 )

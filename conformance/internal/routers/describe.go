@@ -3,7 +3,7 @@ package routers
 
 import (
 	"github.com/gospf/gospf/conformance/target"
-	"github.com/gospf/gospf/internal/peer"
+	"github.com/gospf/gospf/internal/testbed/peer"
 	"github.com/gospf/gospf/ospf"
 	"github.com/gospf/gospf/ospf/manet/profile"
 	"github.com/gospf/gospf/ospf/packet"

@@ -14,7 +14,7 @@ import (
 
 	"github.com/gospf/gospf/conformance/internal/tester"
 	"github.com/gospf/gospf/conformance/target"
-	"github.com/gospf/gospf/internal/netns"
+	"github.com/gospf/gospf/internal/testbed/netns"
 )
 
 const (

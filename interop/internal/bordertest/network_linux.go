@@ -8,10 +8,10 @@ import (
 	"testing"
 	"time"
 
-	"github.com/gospf/gospf/internal/netns"
-	"github.com/gospf/gospf/internal/netns/netnstest"
-	"github.com/gospf/gospf/internal/peer/frr"
-	"github.com/gospf/gospf/internal/peer/gospfd"
+	"github.com/gospf/gospf/internal/testbed/netns"
+	"github.com/gospf/gospf/internal/testbed/netns/netnstest"
+	"github.com/gospf/gospf/internal/testbed/peer/frr"
+	"github.com/gospf/gospf/internal/testbed/peer/gospfd"
 )
 
 // PeerAS is the peer's AS number.

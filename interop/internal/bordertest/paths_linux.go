@@ -7,7 +7,7 @@ import (
 	"slices"
 
 	"github.com/gospf/gospf/internal/control"
-	"github.com/gospf/gospf/internal/netns/netnstest"
+	"github.com/gospf/gospf/internal/testbed/netns/netnstest"
 	"github.com/gospf/gospf/ospf/packet"
 )
 

@@ -7,9 +7,9 @@ import (
 	"github.com/gospf/gospf/ospf/manet/internal/cluster"
 	"github.com/gospf/gospf/ospf/manet/internal/metric"
 	"github.com/gospf/gospf/ospf/manet/internal/mprospf"
+	"github.com/gospf/gospf/ospf/manet/internal/orsp"
 	"github.com/gospf/gospf/ospf/manet/internal/radio"
 	"github.com/gospf/gospf/ospf/manet/internal/slotospf"
-	"github.com/gospf/gospf/ospf/manet/internal/smartpeering"
 	"github.com/gospf/gospf/ospf/overlay"
 	"github.com/gospf/gospf/ospf/packet"
 )
@@ -101,14 +101,14 @@ func assemble(on *radio.Iface, s Settings) {
 	case AdjacencySlotD:
 		slotospf.Use(on, length)
 	case AdjacencySmartPeering:
-		smartpeering.UsePeering(on)
+		orsp.UsePeering(on)
 	}
 	clusters := cluster.Roles{Flooding: s.Flooding == FloodCluster, Adjacency: s.Adjacency == AdjacencyCluster}
 	if clusters.Flooding || clusters.Adjacency {
 		cluster.Use(on, clusters)
 	}
 	if s.Flooding == FloodOverlapping || s.IncrementalHellos {
-		smartpeering.UseHellos(on, smartpeering.Options{
+		orsp.UseHellos(on, orsp.Options{
 			Relays: s.Flooding == FloodOverlapping, IncrementalHellos: s.IncrementalHellos, Willingness: s.Willingness,
 		})
 	}

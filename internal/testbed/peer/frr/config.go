@@ -1,0 +1,213 @@
+package frr
+
+import (
+	"cmp"
+	"fmt"
+	"net/netip"
+	"slices"
+	"strings"
+
+	"github.com/gospf/gospf/internal/testbed/peer"
+	"github.com/gospf/gospf/ospf"
+	"github.com/gospf/gospf/ospf/packet"
+)
+
+// Config returns the configuration of each daemon that c needs, by the daemon's name.
+// If FRR cannot do what c asks, the error wraps errors.ErrUnsupported.
+func Config(c peer.Config) (map[string]string, error) {
+	files := map[string]string{}
+	for _, in := range c.Instances {
+		if feature := lacks(in); feature != "" {
+			return nil, peer.Lacks("FRR", feature)
+		}
+		w := writer{Instance: in, dialect: dialects[in.Protocol]}
+		if _, taken := files[w.daemon]; taken {
+			return nil, peer.Lacks("FRR", "second instance of one version")
+		}
+		w.write(c.RouterID)
+		files[w.daemon] = w.String()
+	}
+	return files, nil
+}
+
+// dialect holds the words in which ospfd and ospf6d differ.
+type dialect struct{ daemon, ip, ospf string }
+
+var dialects = map[peer.Protocol]dialect{
+	peer.V2: {"ospfd", "ip", "ospf"},
+	peer.V3: {"ospf6d", "ipv6", "ospf6"},
+}
+
+func lacks(in peer.Instance) string {
+	v3 := in.Protocol == peer.V3
+	switch {
+	case in.Protocol == peer.V3IPv4:
+		return "IPv4 over OSPFv3"
+	case v3 && in.RFC1583:
+		return "RFC 1583 switch in OSPFv3"
+	case slices.ContainsFunc(in.Redistribute, func(r peer.Redistribution) bool { return r.Source == peer.OtherInstance }):
+		return "second instance of one version"
+	}
+	for _, a := range in.Areas {
+		switch {
+		case v3 && len(a.VirtualLinks) > 0:
+			return "virtual links in OSPFv3"
+		case !v3 && len(a.NSSARanges) > 0:
+			return "NSSA ranges in OSPFv2"
+		case v3 && a.AlwaysTranslate:
+			return "translator setting in OSPFv3"
+		case v3 && a.DefaultCost > 1:
+			return "default cost in OSPFv3"
+		}
+	}
+	for _, i := range in.Interfaces {
+		if feature := interfaceLacks(i, v3); feature != "" {
+			return feature
+		}
+	}
+	return ""
+}
+
+func interfaceLacks(i peer.Interface, v3 bool) string {
+	switch {
+	case i.Network == ospf.MANET:
+		return "MANET interfaces"
+	case v3 && (i.Network == ospf.NBMA || i.Network == ospf.PointToMultipoint):
+		return i.Network.String() + " interfaces in OSPFv3"
+	case len(i.Neighbors) > 0 && i.Network != ospf.NBMA:
+		return "unicast Hellos outside NBMA"
+	case strings.Contains(i.Name, "*"):
+		return "interface name patterns"
+	case v3 && len(i.Match) > 0:
+		return "selection by address in OSPFv3"
+	case v3 && len(i.Keys) > 1:
+		return "second key on an OSPFv3 interface"
+	}
+	for _, k := range i.Keys {
+		switch {
+		case k.Extended:
+			return "extended sequence numbers"
+		case k.SendFrom != 0 || k.SendUntil != 0:
+			return "key lifetimes"
+		case !v3 && k.Algorithm != packet.Simple && k.Algorithm != packet.MD5, v3 && k.Algorithm != packet.HMACSHA256:
+			return k.Algorithm.String() + " in this version"
+		}
+	}
+	return ""
+}
+
+type writer struct {
+	peer.Text
+	peer.Instance
+	dialect
+}
+
+func (w *writer) write(id netip.Addr) {
+	v2 := w.Protocol == peer.V2
+	w.routeMaps()
+	for _, i := range w.Interfaces {
+		w.iface(i)
+	}
+	w.Line("router %s", w.ospf)
+	w.If(id.IsValid(), " %s router-id %v", w.ospf, id)
+	w.Line(" log-adjacency-changes detail")
+	w.Line(" graceful-restart helper enable")
+	w.If(v2, " capability opaque")
+	w.If(w.GracefulRestart, " graceful-restart")
+	w.If(w.RFC1583, " compatible rfc1583")
+	w.If(w.StubRouter && v2, " max-metric router-lsa administrative")
+	w.If(w.StubRouter && !v2, " stub-router administrative")
+	w.Number(" auto-cost reference-bandwidth %d", w.ReferenceMbps)
+	w.If(w.DefaultRoute == peer.DefaultAlways, " default-information originate always metric 1 metric-type 2")
+	w.If(w.DefaultRoute == peer.DefaultConditional, " default-information originate metric 1 metric-type 2")
+	for _, source := range []peer.Source{peer.Connected, peer.Static} {
+		used := slices.ContainsFunc(w.Redistribute, func(r peer.Redistribution) bool { return r.Source == source })
+		w.If(used, " redistribute %[1]s route-map %[1]s", sourceNames[source])
+	}
+	for _, a := range w.Areas {
+		w.area(a)
+	}
+	for _, i := range w.Interfaces {
+		for _, p := range i.Match {
+			w.Line(" network %v area %v", p, i.Area)
+		}
+		for _, n := range i.Neighbors {
+			w.Line(" neighbor %v priority %d poll-interval %d", n.Addr, map[bool]int{true: 1}[n.Eligible], cmp.Or(i.Poll, 120))
+		}
+	}
+}
+
+// sourceNames are FRR's. To zebra, any route that it did not add is a kernel route.
+var sourceNames = map[peer.Source]string{peer.Connected: "connected", peer.Static: "kernel"}
+
+func (w *writer) routeMaps() {
+	for n, r := range w.Redistribute {
+		for _, p := range r.Prefixes {
+			longer := fmt.Sprint(" le ", p.Addr().BitLen())
+			if p.IsSingleIP() {
+				longer = ""
+			}
+			w.Line("%s prefix-list rule%d permit %v%s", w.ip, n, p, longer)
+		}
+		w.Line("route-map %s permit %d", sourceNames[r.Source], n+1)
+		w.If(len(r.Prefixes) > 0, " match %s address prefix-list rule%d", w.ip, n)
+		w.Line(" set metric %d", r.Cost())
+		w.If(r.Type1, " set metric-type type-1")
+		w.If(r.Tag != 0, " set tag %d", r.Tag)
+		w.Line("exit")
+	}
+}
+
+func (w *writer) iface(i peer.Interface) {
+	if i.Name == "" {
+		return
+	}
+	set := " " + w.ip + " " + w.ospf + " "
+	network := i.Network.String()
+	if i.Network == ospf.NBMA {
+		network = "non-broadcast"
+	}
+	w.Line("interface %s", i.Name)
+	w.If(i.Name != "lo", set+"network %s", network)
+	w.If(i.Passive, "%spassive", set)
+	w.If(i.MTUIgnore, "%smtu-ignore", set)
+	w.Line(set+"priority %d", i.Priority())
+	w.Number(set+"cost %d", i.CostIn(w.Instance))
+	w.Number(set+"hello-interval %d", i.Hello)
+	w.Number(set+"dead-interval %d", cmp.Or(i.Dead, 4*i.Hello))
+	w.Number(set+"retransmit-interval %d", i.Retransmit)
+	w.Number(set+"transmit-delay %d", i.TransmitDelay)
+	w.Number(set+"instance-id %d", int(w.InstanceID))
+	for _, k := range i.Keys {
+		switch k.Algorithm {
+		case packet.Simple:
+			w.Line("%[1]sauthentication\n%[1]sauthentication-key %s", set, k.Secret)
+		case packet.MD5:
+			w.Line("%[1]sauthentication message-digest\n%[1]smessage-digest-key %d md5 %s", set, k.ID, k.Secret)
+		default:
+			w.Line(set+"authentication key-id %d hash-algo %s key %s", k.ID, k.Algorithm, k.Secret)
+		}
+	}
+	w.If(len(i.Match) == 0, set+"area %v", i.Area)
+	w.Line("exit")
+}
+
+func (w *writer) area(a peer.Area) {
+	set := fmt.Sprint(" area ", a.ID, " ")
+	w.If(a.Type != ospf.NormalArea, set+"%s", a.Type)
+	w.If(a.NoSummary, set+"%s no-summary", a.Type)
+	w.If(a.NSSADefault && w.Protocol == peer.V3, "%snssa default-information-originate", set)
+	w.If(a.AlwaysTranslate, "%snssa translate-always", set)
+	w.If(a.DefaultCost > 1, set+"default-cost %d", a.DefaultCost)
+	for _, r := range a.Ranges {
+		w.Line(set+"range %v%s", r.Prefix, map[bool]string{true: " not-advertise"}[r.Hide])
+	}
+	for _, r := range a.NSSARanges {
+		w.Line(set+"nssa range %v%s", r.Prefix, map[bool]string{true: " not-advertise"}[r.Hide])
+	}
+	for _, v := range a.VirtualLinks {
+		hello := cmp.Or(v.Hello, 10)
+		w.Line(set+"virtual-link %v hello-interval %d retransmit-interval %d transmit-delay %d dead-interval %d",
+			v.Peer, hello, cmp.Or(v.Retransmit, 5), cmp.Or(v.TransmitDelay, 1), cmp.Or(v.Dead, 4*hello))
+	}
+}
