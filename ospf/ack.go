@@ -14,12 +14,21 @@ const defaultAckDelay = 250 * time.Millisecond
 
 // ackQueue holds an interface's acknowledgments until they are sent.
 type ackQueue struct {
+	i        *iface
 	timer    timers.Timer
 	gathered []packet.LSAHeader
 	direct   []packet.LSAHeader // for the sender of the update being received
 }
 
-func (q *ackQueue) clear() { q.gathered, q.direct = nil, nil }
+func (q *ackQueue) init(i *iface) { q.i, q.timer = i, timers.New(phaseSend, q.send) }
+
+func (q *ackQueue) clear() {
+	q.i.e.timers.Stop(&q.timer)
+	q.gathered, q.direct = nil, nil
+}
+
+// perPacket is how many acknowledgments fit in one packet.
+func (q *ackQueue) perPacket() int { return q.i.room(packet.TypeAck) / packet.LSAHeaderLen }
 
 // acknowledge is §13.5.
 func (n *neighbor) acknowledge(r *overlay.Receipt) {
@@ -32,12 +41,12 @@ func (n *neighbor) acknowledge(r *overlay.Receipt) {
 	case overlay.DirectAck:
 		i.acks.direct = append(i.acks.direct, r.LSAHeader)
 	case overlay.GatherAck:
-		i.gatherAck(r.LSAHeader)
+		i.acks.gather(r.LSAHeader)
 	case overlay.GatherEverywhere, overlay.PromptAck:
 		everywhere := r.Type.Scope(i.e.version) != packet.ScopeLink
 		for _, j := range i.area.ifaces {
 			if j == i || everywhere && j.hooks.Ack != nil {
-				j.gatherAck(r.LSAHeader)
+				j.acks.gather(r.LSAHeader)
 			}
 		}
 		if how == overlay.PromptAck && len(i.acks.gathered) > 0 {
@@ -60,8 +69,9 @@ func (n *neighbor) plainAck(r *overlay.Receipt) overlay.Ack {
 	return overlay.NoAck
 }
 
-func (i *iface) gatherAck(h packet.LSAHeader) {
-	q := &i.acks
+// gather adds a delayed acknowledgment.
+func (q *ackQueue) gather(h packet.LSAHeader) {
+	i := q.i
 	// Only an overlay gathers duplicates.
 	if i.hooks.Ack != nil && slices.ContainsFunc(q.gathered, func(g packet.LSAHeader) bool {
 		return g.Key == h.Key && g.Compare(h) == 0
@@ -69,32 +79,32 @@ func (i *iface) gatherAck(h packet.LSAHeader) {
 		return
 	}
 	q.gathered = append(q.gathered, h)
-	if len(q.gathered) >= i.room(packet.TypeAck)/packet.LSAHeaderLen {
-		i.sendAcks()
+	if len(q.gathered) >= q.perPacket() {
+		q.send()
 	} else if !q.timer.Running() {
 		i.e.after(&q.timer, cmp.Or(i.hooks.Flooding.AckDelay, min(defaultAckDelay, i.cfg.Retransmit/4)))
 	}
 }
 
-func (i *iface) sendAcks() {
-	p := i.newPacket(packet.TypeAck)
-	p.Acks = i.acks.gathered
-	i.sendToAll(p)
-	i.acks.gathered = i.acks.gathered[:0]
-	i.e.timers.Stop(&i.acks.timer)
+func (q *ackQueue) send() {
+	p := q.i.newPacket(packet.TypeAck)
+	p.Acks = q.gathered
+	q.i.sendToAll(p)
+	q.gathered = q.gathered[:0]
+	q.i.e.timers.Stop(&q.timer)
 }
 
-func (n *neighbor) sendDirectAcks() {
-	i := n.iface
-	if len(i.acks.direct) == 0 {
+// sendDirect answers the sender of the update that was just received.
+func (q *ackQueue) sendDirect(to *neighbor) {
+	if len(q.direct) == 0 {
 		return
 	}
-	for acks := range slices.Chunk(i.acks.direct, i.room(packet.TypeAck)/packet.LSAHeaderLen) {
-		p := i.newPacket(packet.TypeAck)
+	for acks := range slices.Chunk(q.direct, q.perPacket()) {
+		p := q.i.newPacket(packet.TypeAck)
 		p.Acks = acks
-		n.send(p)
+		to.send(p)
 	}
-	i.acks.direct = i.acks.direct[:0]
+	q.direct = q.direct[:0]
 }
 
 // receiveAcks is §13.7.

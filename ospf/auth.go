@@ -1,51 +1,28 @@
 package ospf
 
 import (
-	"fmt"
+	"errors"
 	"net/netip"
 	"time"
 
 	"github.com/gospf/gospf/ospf/packet"
 )
 
-func within(t, from, until time.Time) bool {
-	return !t.Before(from) && (until.IsZero() || t.Before(until))
-}
-
 func (e *Engine) wallClock() time.Time { return e.cfg.Epoch.Add(e.now) }
 
-// lastKey returns the key whose time for sending ended last, if none is left. OSPFv2 goes on using it
-// (§D.3, RFC 5709 §3.2). OSPFv3 falls silent (RFC 7166 §3).
-func (i *iface) lastKey(now time.Time) *Key {
-	var last *Key
-	for n := range i.cfg.Keys {
-		k := &i.cfg.Keys[n]
-		if !i.e.v2() || within(now, k.SendFrom, k.SendUntil) {
-			return nil
-		}
-		if !now.Before(k.SendFrom) && (last == nil || k.SendUntil.After(last.SendUntil)) {
-			last = k
-		}
-	}
-	return last
-}
+func (i *iface) keys() keyRing { return keyRing{i.cfg.Keys, i.e.version} }
 
 // sendKey returns nil without authentication, and false if no packet may be sent.
 func (i *iface) sendKey() (*packet.AuthKey, bool) {
-	if len(i.cfg.Keys) == 0 {
+	ring := i.keys()
+	if ring.empty() {
 		return nil, true
 	}
 	now := i.e.wallClock()
-	var best *Key
-	for n := range i.cfg.Keys {
-		if k := &i.cfg.Keys[n]; within(now, k.SendFrom, k.SendUntil) && (best == nil || !k.SendFrom.Before(best.SendFrom)) {
-			best = k
-		}
+	if k := ring.current(now); k != nil {
+		return &k.AuthKey, true
 	}
-	if best != nil {
-		return &best.AuthKey, true
-	}
-	if last := i.lastKey(now); last != nil {
+	if last := ring.last(now); last != nil {
 		i.e.problem(CauseAuthentication, i, 0, netip.Addr{}, "the last key, %d, has expired and stays in use: add a new key", last.ID)
 		return &last.AuthKey, true
 	}
@@ -53,29 +30,20 @@ func (i *iface) sendKey() (*packet.AuthKey, bool) {
 	return nil, false
 }
 
-// verify returns the key that a packet passes under, which is nil without authentication.
-func (i *iface) verify(p *packet.Packet, d Datagram) (*packet.AuthKey, error) {
-	if len(i.cfg.Keys) == 0 {
-		return nil, p.Verify(d.Payload, d.Src, d.Dst, nil)
+// authenticate checks checksums, the key and the sequence number. The neighbor may be nil.
+func (i *iface) authenticate(n *neighbor, p *packet.Packet, d Datagram) (*packet.AuthKey, bool) {
+	key, err := i.keys().verify(i.e.wallClock(), p, d)
+	switch {
+	case errors.Is(err, packet.ErrChecksum):
+		i.reject(CauseChecksum, p.RouterID, d.Src, "%v", err)
+	case err != nil:
+		i.reject(CauseAuthentication, p.RouterID, d.Src, "%v", err)
+	case n != nil && n.replay.replayed(p, key):
+		i.reject(CauseReplay, p.RouterID, d.Src, "its sequence number went back: the packet is a replay, or it restarted without its state")
+	default:
+		return key, true
 	}
-	now := i.e.wallClock()
-	id, _, numbered := p.Crypto()
-	var err error
-	for n := range i.cfg.Keys {
-		k := &i.cfg.Keys[n]
-		if numbered && k.ID != id && k.Algorithm != packet.Simple {
-			continue
-		}
-		if !within(now, k.AcceptFrom, k.AcceptUntil) && k != i.lastKey(now) {
-			err = fmt.Errorf("key %d is not accepted at this time: check its lifetime and the clocks", k.ID)
-		} else if err = p.Verify(d.Payload, d.Src, d.Dst, &k.AuthKey); err == nil {
-			return &k.AuthKey, nil
-		}
-	}
-	if err == nil {
-		err = fmt.Errorf("it uses key ID %d, which we lack: configure the same keys on both ends", id)
-	}
-	return nil, err
+	return nil, false
 }
 
 // replayGuard holds a neighbor's last cryptographic sequence numbers.

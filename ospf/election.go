@@ -79,13 +79,13 @@ func (i *iface) elect() {
 		i.setState(InterfaceDROther)
 	}
 	if i.designated() && was != InterfaceDR && was != InterfaceBackup { // step 6
-		i.attemptStatics()
+		i.hello.attemptStatics()
 	}
 	if i.dr != oldDR || i.bdr != oldBDR { // step 7
 		i.e.soon(&i.adjacencies)
 		i.area.linksChanged()
 		i.area.graphChanged()
-		i.triggerHello()
+		i.hello.trigger()
 	}
 }
 

@@ -146,6 +146,14 @@ func (e *Engine) soon(t *timers.Timer) { e.timers.SetBy(t, e.now) }
 
 func (e *Engine) after(t *timers.Timer, d time.Duration) { e.timers.Set(t, e.now+d) }
 
+// jitter returns a random time below most.
+func (e *Engine) jitter(most time.Duration) time.Duration {
+	if most <= 0 {
+		return 0
+	}
+	return time.Duration(e.rand.Int64N(int64(most)))
+}
+
 // shift moves a timer, if it is running.
 func (e *Engine) shift(t *timers.Timer, by time.Duration) {
 	if t.Running() {

@@ -1,39 +1,9 @@
 package ospf
 
 import (
-	"time"
-
 	"github.com/gospf/gospf/ospf/internal/lsdb"
-	"github.com/gospf/gospf/ospf/internal/timers"
 	"github.com/gospf/gospf/ospf/overlay"
 )
-
-// updateQueue holds the LSAs that an interface is about to flood.
-type updateQueue struct {
-	timer timers.Timer
-	ready []*lsdb.Entry
-	// paced is when the packets sent so far would have left, at one each paceGap.
-	paced time.Duration
-	// settled is when a backlog's last LSAs can have been acknowledged.
-	settled time.Duration
-
-	heldTimer timers.Timer
-	held      []heldRelay
-
-	deliveryTimer timers.Timer
-	delivered     []delivery
-}
-
-func (q *updateQueue) init(i *iface) {
-	q.timer = timers.New(phaseSend, i.sendUpdates)
-	q.heldTimer = timers.New(phaseOriginate, i.releaseRelays)
-	q.deliveryTimer = timers.New(phaseElect, i.receiveDelivered)
-}
-
-func (q *updateQueue) clear(e *Engine) {
-	e.timers.Stop(&q.timer, &q.heldTimer, &q.deliveryTimer)
-	q.ready, q.held, q.delivered = nil, nil, nil
-}
 
 // floodOf describes an instance to a hook.
 func (e *Engine) floodOf(entry *lsdb.Entry, from *neighbor) *overlay.Flood {
@@ -62,11 +32,11 @@ func (i *iface) flood(s *floodScope, entry *lsdb.Entry, from *neighbor) bool {
 	case !needed: // step 2
 		return false
 	case i.hooks.Relay != nil:
-		return i.relay(entry, from, i.hooks.Relay.Relay(i.e.floodOf(entry, from)))
+		return i.relays.relay(entry, from, i.hooks.Relay.Relay(i.e.floodOf(entry, from)))
 	case from != nil && from.iface == i && (from.is(i.dr) || from.is(i.bdr) || i.state == InterfaceBackup):
 		return false // steps 3 and 4
 	}
-	i.enqueue(entry) // step 5
+	i.updates.add(entry) // step 5
 	return true
 }
 

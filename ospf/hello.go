@@ -7,90 +7,9 @@ import (
 	"slices"
 	"time"
 
-	"github.com/gospf/gospf/ospf/internal/timers"
 	"github.com/gospf/gospf/ospf/overlay"
 	"github.com/gospf/gospf/ospf/packet"
 )
-
-// helloGap is the least time between a Hello and a triggered one.
-const helloGap = 100 * time.Millisecond
-
-type helloState struct {
-	timer timers.Timer
-	last  time.Duration
-	// On NBMA, for each configured neighbor that is not heard: when its state Attempt ends,
-	// and when it was last sent a Hello.
-	attempt, polled map[netip.Addr]time.Duration
-}
-
-func (i *iface) startHellos() {
-	i.attemptStatics()
-	var wait time.Duration
-	if i.jitter { // RFC 5148 §5.1: routers that start together must not stay in step
-		wait = i.e.jitter(i.cfg.Hello / 4)
-	}
-	i.e.timers.SetBy(&i.hello.timer, i.e.now+wait)
-}
-
-func (e *Engine) jitter(most time.Duration) time.Duration {
-	if most <= 0 {
-		return 0
-	}
-	return time.Duration(e.rand.Int64N(int64(most)))
-}
-
-// attemptStatics is the event Start of §10.3, for each configured neighbor.
-func (i *iface) attemptStatics() {
-	if !i.polls {
-		return
-	}
-	i.hello.attempt, i.hello.polled = map[netip.Addr]time.Duration{}, map[netip.Addr]time.Duration{}
-	for _, s := range i.cfg.Neighbors {
-		i.hello.attempt[s.Addr] = i.e.now + i.cfg.Dead
-	}
-}
-
-// triggerHello sends the next Hello early, so that a new neighbor or DR is known without waiting an interval.
-func (i *iface) triggerHello() {
-	if !i.jitter {
-		i.e.timers.SetBy(&i.hello.timer, max(i.e.now, i.hello.last+helloGap))
-	}
-}
-
-// sendHellos is §9.5.
-func (i *iface) sendHellos() {
-	h := i.draftHello()
-	if i.hooks.WriteHello != nil {
-		i.hooks.WriteHello.WriteHello(h)
-	} else if i.jitter {
-		h.Next -= i.e.jitter(h.Next / 4)
-	}
-	i.hello.last = i.e.now
-	i.e.after(&i.hello.timer, max(h.Next, time.Millisecond))
-	i.spreadHello(i.helloPacket(h))
-}
-
-func (i *iface) draftHello() *overlay.OutgoingHello {
-	h := &i.e.scratch.helloOut
-	*h = overlay.OutgoingHello{Neighbors: i.e.scratch.out.Hello.Neighbors[:0], Interval: i.cfg.Hello, Dead: i.cfg.Dead, Next: i.cfg.Hello}
-	for _, n := range i.neighbors {
-		h.Neighbors = append(h.Neighbors, n.id)
-	}
-	return h
-}
-
-func (i *iface) helloPacket(h *overlay.OutgoingHello) *packet.Packet {
-	p := i.newPacket(packet.TypeHello)
-	p.Hello = packet.Hello{
-		Mask: i.mask(), InterfaceID: i.id, Priority: i.cfg.Priority, Options: i.area.options(),
-		Interval: wireHello(h.Interval), Dead: i.e.wireDead(h.Dead), DR: i.dr.name, BDR: i.bdr.name,
-		Neighbors: append(p.Hello.Neighbors[:0], h.Neighbors...),
-	}
-	if p.LLS = h.TLVs; len(p.LLS) > 0 {
-		p.Hello.Options |= packet.OptL(i.e.version)
-	}
-	return p
-}
 
 func wireHello(d time.Duration) uint16 {
 	return uint16(min(wholeSeconds(d), math.MaxUint16))
@@ -112,42 +31,6 @@ func (i *iface) mask() packet.ID {
 }
 
 func (i *iface) unnumbered() bool { return i.pair && i.cfg.source.lone() }
-
-// spreadHello multicasts a Hello, or sends a copy to each address that is due one.
-func (i *iface) spreadHello(p *packet.Packet) {
-	if !i.cfg.Unicast {
-		i.send(p, packet.AllSPFRouters(i.e.version))
-		return
-	}
-	for _, n := range i.neighbors {
-		if !i.polls || i.sendsHelloTo(n.priority > 0) || n.is(i.dr) || n.is(i.bdr) {
-			i.send(p, n.addr)
-		}
-	}
-	for _, s := range i.cfg.Neighbors {
-		if i.neighborAt(s.Addr) == nil && i.mayReach(s.Addr) && (!i.polls || i.sendsHelloTo(s.Eligible) && i.pollDue(s.Addr)) {
-			i.send(p, s.Addr)
-		}
-	}
-	if peer := i.cfg.source.Peer; i.pair && len(i.neighbors)+len(i.cfg.Neighbors) == 0 && peer.IsValid() {
-		i.send(p, peer)
-	}
-}
-
-// sendsHelloTo is the rule of §9.5.1 for a neighbor that is not designated.
-func (i *iface) sendsHelloTo(eligible bool) bool {
-	return i.designated() || eligible && i.cfg.Priority > 0
-}
-
-// pollDue slows Hellos to PollInterval once an attempt has failed.
-func (i *iface) pollDue(addr netip.Addr) bool {
-	now := i.e.now
-	if now >= i.hello.attempt[addr] && now-i.hello.polled[addr] < i.cfg.Poll {
-		return false
-	}
-	i.hello.polled[addr] = now
-	return true
-}
 
 // receiveHello is §10.5. The neighbor is nil if the sender is new.
 func (i *iface) receiveHello(n *neighbor, p *packet.Packet, from netip.Addr) *neighbor {
@@ -188,9 +71,9 @@ func (i *iface) receiveHello(n *neighbor, p *packet.Packet, from netip.Addr) *ne
 
 	switch {
 	case i.polls && i.cfg.Priority == 0 && n.priority > 0 && !n.is(i.dr) && !n.is(i.bdr): // §9.5.1
-		i.send(i.helloPacket(i.draftHello()), from)
+		i.hello.sendTo(from)
 	case wasState == overlay.Down, wasState > overlay.Init && !in.ListsUs:
-		i.triggerHello()
+		i.hello.trigger()
 	}
 	return n
 }

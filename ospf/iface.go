@@ -54,10 +54,13 @@ type iface struct {
 
 	wait, election, adjacencies timers.Timer
 
-	hello   helloState
-	updates updateQueue
-	acks    ackQueue
-	hooks   overlay.LinkHooks
+	hello      helloSender
+	updates    updateQueue
+	relays     relayQueue
+	deliveries deliveryQueue
+	acks       ackQueue
+
+	hooks overlay.LinkHooks
 	// overlaid is whether the area's overlay has taken the interface.
 	overlaid bool
 
@@ -72,9 +75,11 @@ func (a *area) addIface(plan ifacePlan) {
 	i.wait = timers.New(phaseTimer, i.elect)
 	i.election = timers.New(phaseElect, i.elect)
 	i.adjacencies = timers.New(phaseAdjacency, i.reviewAdjacencies)
-	i.hello.timer = timers.New(phaseTimer, i.sendHellos)
+	i.hello.init(i)
 	i.updates.init(i)
-	i.acks.timer = timers.New(phaseSend, i.sendAcks)
+	i.relays.init(i)
+	i.deliveries.init(e)
+	i.acks.init(i)
 	a.ifaces = append(a.ifaces, i)
 	if i.virtual() {
 		i.id = a.freeVirtualID()
@@ -116,7 +121,7 @@ func (i *iface) up() {
 		i.setState(InterfaceWaiting)
 		i.e.after(&i.wait, i.cfg.Dead)
 	}
-	i.startHellos()
+	i.hello.start()
 	i.originateLinkLSA()
 }
 
@@ -127,8 +132,10 @@ func (i *iface) down() {
 	}
 	i.detachOverlay()
 	i.scope.discard()
-	i.e.timers.Stop(&i.wait, &i.election, &i.adjacencies, &i.hello.timer, &i.acks.timer)
-	i.updates.clear(i.e)
+	i.e.timers.Stop(&i.wait, &i.election, &i.adjacencies, &i.hello.timer)
+	i.updates.clear()
+	i.relays.clear()
+	i.deliveries.clear()
 	i.acks.clear()
 	i.dr, i.bdr = designated{}, designated{}
 	i.setState(InterfaceDown)
@@ -169,7 +176,7 @@ func (i *iface) update(plan ifacePlan) {
 		i.priorityChanged()
 	}
 	if plan.Timers != old.Timers || plan.Priority != old.Priority || !slices.Equal(plan.Neighbors, old.Neighbors) {
-		i.startHellos()
+		i.hello.start()
 	}
 	if plan.MTU != old.MTU && !plan.MTUIgnore {
 		// Only an exchange compares MTUs (§10.6).

@@ -212,13 +212,13 @@ func (i *iface) Neighbor(id packet.RouterID) overlay.Neighbor {
 
 func (i *iface) HelloBy(at time.Duration) {
 	if i.active() {
-		i.e.timers.SetBy(&i.hello.timer, max(at, i.e.now, i.hello.last+time.Millisecond))
+		i.hello.sendBy(max(at, i.hello.last+time.Millisecond))
 	}
 }
 
 func (i *iface) Flood(key packet.Key, reliably bool) {
 	if entry := i.lookup(key); entry != nil && i.active() {
-		i.hold(heldRelay{entry: entry, at: i.e.now, ordered: true, reliably: reliably})
+		i.relays.hold(heldRelay{entry: entry, at: i.e.now, ordered: true, reliably: reliably})
 	}
 }
 
@@ -230,8 +230,7 @@ func (i *iface) FloodLinkLSA() {
 
 func (i *iface) Deliver(from overlay.Neighbor, lsa packet.LSA) {
 	if n, ours := from.(*neighbor); ours && n.iface == i && len(lsa) >= packet.LSAHeaderLen {
-		i.updates.delivered = append(i.updates.delivered, delivery{n, lsa})
-		i.e.soon(&i.updates.deliveryTimer)
+		i.deliveries.add(n, lsa)
 	}
 }
 

@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"github.com/gospf/gospf/ospf/internal/lsdb"
+	"github.com/gospf/gospf/ospf/internal/timers"
 	"github.com/gospf/gospf/ospf/packet"
 )
 
@@ -14,8 +15,26 @@ const (
 	paceGap   = 250 * time.Microsecond
 )
 
-func (i *iface) enqueue(entry *lsdb.Entry) {
-	q := &i.updates
+// updateQueue holds the LSAs that an interface is about to flood.
+type updateQueue struct {
+	i     *iface
+	timer timers.Timer
+	ready []*lsdb.Entry
+	// paced is when the packets sent so far would have left, at one each paceGap.
+	paced time.Duration
+	// settled is when a backlog's last LSAs can have been acknowledged.
+	settled time.Duration
+}
+
+func (q *updateQueue) init(i *iface) { q.i, q.timer = i, timers.New(phaseSend, q.send) }
+
+func (q *updateQueue) clear() {
+	q.i.e.timers.Stop(&q.timer)
+	q.ready = nil
+}
+
+func (q *updateQueue) add(entry *lsdb.Entry) {
+	i := q.i
 	q.ready = append(q.ready, entry)
 	if !q.timer.Running() {
 		i.e.after(&q.timer, i.e.jitter(i.hooks.Flooding.Jitter))
@@ -28,8 +47,8 @@ func (q *updateQueue) mayPace(now time.Duration) bool { return q.paced < now+pac
 // resumeAt is when half a burst may leave again.
 func (q *updateQueue) resumeAt() time.Duration { return q.paced - paceBurst/2*paceGap }
 
-func (i *iface) sendUpdates() {
-	e, q := i.e, &i.updates
+func (q *updateQueue) send() {
+	i, e := q.i, q.i.e
 	u := i.newUpdate(nil)
 	for n, entry := range q.ready {
 		if entry.Replaced {

@@ -22,7 +22,7 @@ func (t *table) prefer(best *path, p path) {
 // improve is §16.3 step 5: a transit area's path changes the cost and the next hops, and nothing else.
 func (t *table) improve(best *path, p path) {
 	if best.kind != Unreachable && best.area == packet.Backbone {
-		p.kind, p.area, p.tag = best.kind, best.area, best.tag
+		p.kind, p.area, p.options = best.kind, best.area, best.options
 		t.prefer(best, p)
 	}
 }
@@ -107,20 +107,20 @@ func (t *table) findASBRs() bool {
 	return !same
 }
 
-// asbrsIn returns the paths that one area gives. A path's tag holds the router's options.
+// asbrsIn returns the paths that one area gives.
 func (t *table) asbrsIn(a *area) map[packet.RouterID]path {
 	paths := map[packet.RouterID]path{}
 	for key, body := range a.topology.asbrSummaries {
 		if p, ok := summaryPath(a, a.router(key.Adv), body.Metric); ok && t.examines(a) && body.Router != t.e.id {
 			best := paths[body.Router]
 			t.prefer(&best, p)
-			best.tag = max(paths[body.Router].tag, uint32(body.Options))
+			best.options = max(paths[body.Router].options, body.Options)
 			paths[body.Router] = best
 		}
 	}
 	for v := range a.topology.nodes {
 		if n := &a.topology.nodes[v]; n.reached && n.border&packet.FlagE != 0 {
-			paths[a.topology.graph.Vertices[v].Key.Router] = path{kind: IntraArea, area: a.id, cost: n.cost, hops: n.hops, tag: uint32(n.options)}
+			paths[a.topology.graph.Vertices[v].Key.Router] = path{kind: IntraArea, area: a.id, cost: n.cost, hops: n.hops, options: n.options}
 		}
 	}
 	return paths

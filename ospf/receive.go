@@ -1,7 +1,6 @@
 package ospf
 
 import (
-	"errors"
 	"net/netip"
 	"slices"
 	"time"
@@ -117,22 +116,6 @@ func (i *iface) listensOn(dst netip.Addr) bool {
 		return i.designated()
 	}
 	return slices.ContainsFunc(i.cfg.Addrs, func(a Address) bool { return a.Prefix.Addr() == dst })
-}
-
-// authenticate checks checksums, the key and the sequence number. The neighbor may be nil.
-func (i *iface) authenticate(n *neighbor, p *packet.Packet, d Datagram) (*packet.AuthKey, bool) {
-	key, err := i.verify(p, d)
-	switch {
-	case errors.Is(err, packet.ErrChecksum):
-		i.reject(CauseChecksum, p.RouterID, d.Src, "%v", err)
-	case err != nil:
-		i.reject(CauseAuthentication, p.RouterID, d.Src, "%v", err)
-	case n != nil && n.replay.replayed(p, key):
-		i.reject(CauseReplay, p.RouterID, d.Src, "its sequence number went back: the packet is a replay, or it restarted without its state")
-	default:
-		return key, true
-	}
-	return nil, false
 }
 
 // receive takes any packet but a Hello.

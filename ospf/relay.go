@@ -5,10 +5,17 @@ import (
 	"time"
 
 	"github.com/gospf/gospf/ospf/internal/lsdb"
+	"github.com/gospf/gospf/ospf/internal/timers"
 	"github.com/gospf/gospf/ospf/overlay"
 )
 
-// heldRelay is an LSA that the overlay wants relayed later.
+// relayQueue holds the LSAs that an interface's overlay wants relayed later.
+type relayQueue struct {
+	i     *iface
+	timer timers.Timer
+	held  []heldRelay
+}
+
 type heldRelay struct {
 	entry *lsdb.Entry
 	from  *neighbor
@@ -17,42 +24,52 @@ type heldRelay struct {
 	ordered, reliably bool
 }
 
-func (i *iface) relay(entry *lsdb.Entry, from *neighbor, r overlay.Relay) bool {
+func (q *relayQueue) init(i *iface) { q.i, q.timer = i, timers.New(phaseOriginate, q.releaseDue) }
+
+func (q *relayQueue) clear() {
+	q.i.e.timers.Stop(&q.timer)
+	q.held = nil
+}
+
+// relay carries out the overlay's decision. It reports whether the LSA goes out without delay.
+func (q *relayQueue) relay(entry *lsdb.Entry, from *neighbor, r overlay.Relay) bool {
+	i := q.i
 	switch {
 	case !r.Send:
 		return false
 	case r.After > 0:
-		i.hold(heldRelay{entry: entry, from: from, at: i.e.now + r.After})
+		q.hold(heldRelay{entry: entry, from: from, at: i.e.now + r.After})
 		return false
 	}
-	i.enqueue(entry)
+	i.updates.add(entry)
 	return true
 }
 
-func (i *iface) hold(h heldRelay) {
-	i.updates.held = append(i.updates.held, h)
-	i.e.timers.SetBy(&i.updates.heldTimer, h.at)
+func (q *relayQueue) hold(h heldRelay) {
+	q.held = append(q.held, h)
+	q.i.e.timers.SetBy(&q.timer, h.at)
 }
 
-func (i *iface) releaseRelays() {
-	q := &i.updates
+func (q *relayQueue) releaseDue() {
+	i := q.i
 	count := len(q.held) // hooks may add more
 	kept := 0
 	for n := range count {
 		switch h := q.held[n]; {
 		case h.entry.Replaced:
 		case h.at <= i.e.now:
-			i.release(h)
+			q.release(h)
 		default:
 			q.held[kept] = h
 			kept++
-			i.e.timers.SetBy(&q.heldTimer, h.at)
+			i.e.timers.SetBy(&q.timer, h.at)
 		}
 	}
 	q.held = slices.Delete(q.held, kept, count)
 }
 
-func (i *iface) release(h heldRelay) {
+func (q *relayQueue) release(h heldRelay) {
+	i := q.i
 	if h.ordered {
 		for _, n := range i.neighbors {
 			if h.reliably && n.state >= overlay.Exchange {
@@ -60,7 +77,7 @@ func (i *iface) release(h heldRelay) {
 			}
 		}
 		if !slices.Contains(i.updates.ready, h.entry) {
-			i.enqueue(h.entry)
+			i.updates.add(h.entry)
 		}
 		return
 	}
@@ -74,5 +91,5 @@ func (i *iface) release(h heldRelay) {
 	if i.hooks.Pushback != nil {
 		r = i.hooks.Pushback.Reconsider(i.e.floodOf(h.entry, h.from), waiting)
 	}
-	i.relay(h.entry, h.from, r)
+	q.relay(h.entry, h.from, r)
 }

@@ -95,19 +95,8 @@ func (i *iface) room(t packet.Type) int {
 	if e.v2() {
 		ip = 20
 	}
-	trailer := 0
-	for n := range i.cfg.Keys {
-		trailer = max(trailer, i.cfg.Keys[n].Overhead(e.version))
-	}
-	return max(i.cfg.MTU-ip-t.FixedLen(e.version)-trailer, leastRoom)
+	return max(i.cfg.MTU-ip-t.FixedLen(e.version)-i.keys().overhead(), leastRoom)
 }
 
-// llsOverhead is the size of an LLS block without TLVs of ours: its header, and on OSPFv2 the
-// authentication TLV (RFC 5613 §2.5).
-func (i *iface) llsOverhead() int {
-	size := 4
-	for n := range i.cfg.Keys {
-		size = max(size, 4+i.cfg.Keys[n].LLSOverhead(i.e.version))
-	}
-	return size
-}
+// llsOverhead is the size of an LLS block before an overlay adds its TLVs.
+func (i *iface) llsOverhead() int { return i.keys().llsOverhead() }

@@ -69,14 +69,12 @@ func (e *Engine) finishShutdown() {
 	e.sendLastHello()
 }
 
-// sendLastHello sends a Hello that lists nobody, so that neighbors need not wait out the dead interval.
+// sendLastHello ends the adjacencies, after all that is waiting to be sent.
 func (e *Engine) sendLastHello() {
 	e.outbox.keepOrder()
 	for i := range e.eachIface {
 		if i.active() {
-			h := i.draftHello()
-			h.Neighbors = nil
-			i.spreadHello(i.helloPacket(h))
+			i.hello.sendLast()
 		}
 	}
 	e.stop.done = true

@@ -3,17 +3,18 @@ package ospf
 import (
 	"github.com/gospf/gospf/ospf/internal/lsdb"
 	"github.com/gospf/gospf/ospf/internal/spf"
+	"github.com/gospf/gospf/ospf/packet"
 )
 
 // deferLinks leaves a change in only the links of another router to the next SPF run, while the overlay lets
 // such changes wait. Reading many at once, into a graph that is in the cache, costs a fraction.
 func (a *area) deferLinks(old, entry *lsdb.Entry) bool {
 	e, t := a.e, &a.topology
-	if !t.deferring || old == nil || entry == nil || entry.Adv == e.id || !t.stale && e.now >= t.deferUntil {
+	mayWait := t.deferring && (t.stale || e.now < t.deferUntil)
+	if !mayWait || old == nil || entry == nil || entry.Adv == e.id {
 		return false
 	}
-	was, is := old.LSA.Body(), entry.LSA.Body()
-	if was[0] != is[0] || !e.v2() && [2]byte(was[2:]) != [2]byte(is[2:]) { // the flags and the options
+	if !sameRoles(e.version, old.LSA, entry.LSA) {
 		return false
 	}
 	if len(t.deferred) > len(t.nodes) {
@@ -25,6 +26,16 @@ func (a *area) deferLinks(old, entry *lsdb.Entry) bool {
 		e.timers.Set(&t.deferTimer, t.deferUntil)
 	}
 	return true
+}
+
+// sameRoles reports whether two router-LSAs have the same flags and options (RFC 2328 A.4.2, RFC 5340 A.4.3).
+func sameRoles(v packet.Version, a, b packet.LSA) bool {
+	const flagsAt, optionsAt = 0, 2 // in the body; OSPFv2 has its number of links in place of options
+	x, y := a.Body(), b.Body()
+	if x[flagsAt] != y[flagsAt] {
+		return false
+	}
+	return v == packet.V2 || [2]byte(x[optionsAt:]) == [2]byte(y[optionsAt:])
 }
 
 func (a *area) readDeferred() {

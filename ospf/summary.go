@@ -146,7 +146,7 @@ func (a *area) originateASBRSummaries() {
 	s.asbrs = nil
 	for _, id := range slices.Sorted(maps.Keys(e.table.asbrs)) {
 		if p := e.table.asbrPath(id); e.abr && a.normal() && a.attached() && p != nil && a.summarizes(p) {
-			body := packet.ASBRSummaryLSA{Router: id, Options: packet.Options(p.tag), Metric: p.cost}
+			body := packet.ASBRSummaryLSA{Router: id, Options: p.options, Metric: p.cost}
 			key := e.key(packet.KindASBRSummary, packet.ID(id))
 			a.scope.originate(key, a.headerOptions(), body.Append(nil, e.version))
 			s.asbrs = append(s.asbrs, key)

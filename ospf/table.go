@@ -57,13 +57,14 @@ type path struct {
 	cost      uint32
 	type2Cost uint32
 	tag       uint32
+	options   packet.Options // of an AS boundary router
 	kind      RouteType
 	connected bool
 }
 
 func (p *path) same(q *path) bool {
 	return p.kind == q.kind && p.cost == q.cost && p.area == q.area && p.type2Cost == q.type2Cost &&
-		p.tag == q.tag && p.connected == q.connected && sameHops(p.hops, q.hops)
+		p.tag == q.tag && p.options == q.options && p.connected == q.connected && sameHops(p.hops, q.hops)
 }
 
 func (p *path) internal() bool { return p.kind == IntraArea || p.kind == InterArea }

@@ -23,7 +23,7 @@ func (n *neighbor) receiveUpdate(lsas []packet.LSA, unicast bool) {
 			break
 		}
 	}
-	n.sendDirectAcks()
+	n.iface.acks.sendDirect(n)
 }
 
 // receiveLSA returns false if the rest of the packet must be dropped.
@@ -71,30 +71,6 @@ func (n *neighbor) receiveLSA(lsa packet.LSA, unicast bool) bool {
 	}
 	n.acknowledge(r)
 	return true
-}
-
-// delivery is an LSA that the overlay has carried by its own means.
-type delivery struct {
-	from *neighbor
-	lsa  packet.LSA
-}
-
-func (i *iface) receiveDelivered() {
-	q := &i.updates
-	for k := 0; k < len(q.delivered); k++ { // hooks may add more
-		n, lsa := q.delivered[k].from, q.delivered[k].lsa
-		h := lsa.Header(i.e.version)
-		h.Age = plainAge(h.Age)
-		s := i.scopeOf(h.Type)
-		if s == nil || n.state == overlay.Down {
-			continue
-		}
-		if held := s.db.Get(h.Key); (held == nil || h.Compare(held.HeaderAt(i.e.now)) > 0) && n.validLSA(lsa, h) {
-			n.receiveNewer(s, held, &overlay.Receipt{LSAHeader: h, LSA: lsa}, false)
-		}
-	}
-	clear(q.delivered)
-	q.delivered = q.delivered[:0]
 }
 
 // validLSA checks an LSA's checksum and its body.

@@ -1,0 +1,92 @@
+package ospf
+
+import (
+	"fmt"
+	"time"
+
+	"github.com/gospf/gospf/ospf/packet"
+)
+
+// keyRing is an interface's keys, with the rules for their lifetimes. It is empty without authentication.
+type keyRing struct {
+	keys    []Key
+	version packet.Version
+}
+
+func (r keyRing) empty() bool { return len(r.keys) == 0 }
+
+func within(t, from, until time.Time) bool {
+	return !t.Before(from) && (until.IsZero() || t.Before(until))
+}
+
+// current returns the newest key that is valid for sending, or nil.
+func (r keyRing) current(now time.Time) *Key {
+	var best *Key
+	for n := range r.keys {
+		k := &r.keys[n]
+		if within(now, k.SendFrom, k.SendUntil) && (best == nil || !k.SendFrom.Before(best.SendFrom)) {
+			best = k
+		}
+	}
+	return best
+}
+
+// last returns the key whose time for sending ended last, if none is left. OSPFv2 goes on using it
+// (§D.3, RFC 5709 §3.2). OSPFv3 falls silent (RFC 7166 §3).
+func (r keyRing) last(now time.Time) *Key {
+	if r.version != packet.V2 || r.current(now) != nil {
+		return nil
+	}
+	var last *Key
+	for n := range r.keys {
+		k := &r.keys[n]
+		if !now.Before(k.SendFrom) && (last == nil || k.SendUntil.After(last.SendUntil)) {
+			last = k
+		}
+	}
+	return last
+}
+
+// verify returns the key that a packet passes under, which is nil without authentication.
+func (r keyRing) verify(now time.Time, p *packet.Packet, d Datagram) (*packet.AuthKey, error) {
+	if r.empty() {
+		return nil, p.Verify(d.Payload, d.Src, d.Dst, nil)
+	}
+	id, _, numbered := p.Crypto()
+	var err error
+	for n := range r.keys {
+		k := &r.keys[n]
+		if numbered && k.ID != id && k.Algorithm != packet.Simple {
+			continue
+		}
+		if !within(now, k.AcceptFrom, k.AcceptUntil) && k != r.last(now) {
+			err = fmt.Errorf("key %d is not accepted at this time: check its lifetime and the clocks", k.ID)
+		} else if err = p.Verify(d.Payload, d.Src, d.Dst, &k.AuthKey); err == nil {
+			return &k.AuthKey, nil
+		}
+	}
+	if err == nil {
+		err = fmt.Errorf("it uses key ID %d, which we lack: configure the same keys on both ends", id)
+	}
+	return nil, err
+}
+
+// overhead is the most that any of the keys adds to a packet.
+func (r keyRing) overhead() int {
+	size := 0
+	for n := range r.keys {
+		size = max(size, r.keys[n].Overhead(r.version))
+	}
+	return size
+}
+
+// llsOverhead is the size of an LLS block without TLVs of ours: its header, and on OSPFv2 the
+// authentication TLV (RFC 5613 §2.5).
+func (r keyRing) llsOverhead() int {
+	const header = 4
+	size := 0
+	for n := range r.keys {
+		size = max(size, r.keys[n].LLSOverhead(r.version))
+	}
+	return header + size
+}
