@@ -28,8 +28,8 @@ func (r *Router) Announce(routes ...ospf.External) error {
 			}
 		}
 		for _, e := range routes {
-			r.announced[e.Prefix] = e
-			r.export(e.Prefix)
+			r.exporter.announced[e.Prefix] = e
+			r.exporter.export(e.Prefix)
 		}
 		return nil
 	})
@@ -39,8 +39,8 @@ func (r *Router) Announce(routes ...ospf.External) error {
 func (r *Router) Withdraw(prefixes ...netip.Prefix) error {
 	return r.change(func() error {
 		for _, p := range prefixes {
-			delete(r.announced, p)
-			r.export(p)
+			delete(r.exporter.announced, p)
+			r.exporter.export(p)
 		}
 		return nil
 	})
@@ -70,7 +70,7 @@ func keyOf(lsa ospf.Opaque, v packet.Version) opaqueKey {
 func (r *Router) Originate(instance string, lsa ospf.Opaque) error {
 	lsa.Body = slices.Clone(lsa.Body)
 	return r.change(func() error {
-		in, err := r.named(instance)
+		in, err := r.instances.named(instance)
 		if err != nil {
 			return err
 		}

@@ -55,7 +55,7 @@ func (r *Router) RemoveInterface(instance, name string) error {
 
 func (r *Router) edit(instance string, f func(*config.Instance) error) error {
 	return r.change(func() error {
-		in, err := r.named(instance)
+		in, err := r.instances.named(instance)
 		if err != nil {
 			return err
 		}
@@ -69,17 +69,6 @@ func (r *Router) edit(instance string, f func(*config.Instance) error) error {
 		}
 		return r.adopt(p)
 	})
-}
-
-func (r *Router) named(name string) (*instance, error) {
-	var names []string
-	for _, in := range r.instances {
-		if in.name == name || name == "" && len(r.instances) == 1 {
-			return in, nil
-		}
-		names = append(names, in.name)
-	}
-	return nil, fmt.Errorf("there is no instance %q: use one of %q", name, names)
 }
 
 // plan is a valid configuration, with its files read.
@@ -113,7 +102,7 @@ func (r *Router) adopt(p plan) error {
 		return errors.New("fib, [kernel] and [zebra] cannot change while the router runs: restart it")
 	}
 	next, err := r.pair(p)
-	if err == nil && r.useKernel && r.fib == nil && installs(p.cfg) {
+	if err == nil && r.useKernel && r.rib.fib == nil && installs(p.cfg) {
 		err = r.openKernelFIB(p.cfg.Kernel)
 	}
 	if err != nil {
@@ -125,7 +114,7 @@ func (r *Router) adopt(p plan) error {
 		at := slices.Index(next, in)
 		if at != rank || in.cfg.AnnounceOnly != p.instances[at].cfg.AnnounceOnly || in.name != p.instances[at].name {
 			affected = append(affected, r.prefixesOf(in)...)
-			r.resetWatchers()
+			r.watchers.reset()
 		}
 		if at < 0 {
 			r.log.Info("instance stopping", zap.String("instance", in.name))
@@ -138,16 +127,22 @@ func (r *Router) adopt(p plan) error {
 			r.log.Info("instance started", zap.String("instance", in.name), zap.Stringer("router-id", in.routerID))
 		}
 	}
-	r.cfg, r.instances = p.cfg, next
-	r.rate.Store(cmp.Or(p.cfg.Limits.PacketRate, defaultPacketRate))
+	r.cfg = p.cfg
+	r.setInstances(next)
+	r.ports.rate.Store(cmp.Or(p.cfg.Limits.PacketRate, defaultPacketRate))
 	r.refresh()
-	r.reinstall(affected)
-	r.exportAll()
+	r.rib.reinstall(affected)
+	r.watchHostRoutes()
+	r.exporter.exportAll()
 	r.watchDatabase()
 	for _, problem := range r.idleEntries() {
 		r.log.Info(problem.Message, zap.String("instance", problem.Instance))
 	}
 	return nil
+}
+
+func (r *Router) setInstances(all instances) {
+	r.instances, r.rib.instances, r.exporter.instances = all, all, all
 }
 
 // pair finds for each planned instance the running one that can take its settings, or makes a new one.
@@ -188,8 +183,8 @@ func (r *Router) newInstance(s *settings) (*instance, error) {
 	cfg := s.base
 	cfg.AuthSequence = r.state.firstSequence(s.routerID)
 	engine, err := ospf.New(r.now(), cfg)
-	in := &instance{settings: *s, engine: engine, exported: map[netip.Prefix]ospf.External{}, opaque: map[opaqueKey]ospf.Opaque{}}
-	if old, missing := r.named(s.name); err == nil && missing == nil && old.speaker == s.speaker {
+	in := &instance{settings: *s, engine: engine, rib: r.rib, exported: map[netip.Prefix]ospf.External{}, opaque: map[opaqueKey]ospf.Opaque{}}
+	if old, missing := r.instances.named(s.name); err == nil && missing == nil && old.speaker == s.speaker {
 		in.opaque = old.opaque
 	}
 	return in, err
@@ -219,7 +214,7 @@ func (r *Router) refresh() {
 			}
 		}
 	}
-	r.openPorts(wanted)
+	r.ports.follow(r.links, wanted)
 	if r.host != nil {
 		r.host.tune(r.instances, r.log)
 	}
@@ -250,5 +245,5 @@ func (r *Router) configure(in *instance) {
 			_ = in.engine.Originate(r.now(), lsa) // its area or interface may be gone for now
 		}
 	}
-	r.findConnected(in)
+	r.exporter.findConnected(in, r.links)
 }

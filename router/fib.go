@@ -20,65 +20,6 @@ type installer interface {
 	Installed(netip.Prefix) bool
 }
 
-// routesChanged passes an engine's changes on to the FIB, to watchers and to redistribution.
-func (r *Router) routesChanged(in *instance, routes []ospf.Route) {
-	if len(routes) == 0 {
-		return
-	}
-	r.publishRoutes(in, routes)
-	rivals := slices.ContainsFunc(r.instances, func(other *instance) bool { return other != in && other.ipv4 == in.ipv4 })
-	if !rivals {
-		if !in.cfg.AnnounceOnly {
-			r.install(routes)
-		}
-		return
-	}
-	r.changes = r.changes[:0]
-	for _, route := range routes {
-		best, _ := r.best(route.Prefix, true, func(of *instance) (ospf.Route, bool) {
-			if of == in {
-				return route, route.Type != ospf.Unreachable
-			}
-			return of.engine.Route(route.Prefix)
-		})
-		r.changes, r.touched = append(r.changes, best), append(r.touched, route.Prefix)
-	}
-	r.install(r.changes)
-}
-
-// best returns the preferred route to a prefix, and its instance: the best type wins, and then the first instance.
-func (r *Router) best(p netip.Prefix, forFIB bool, routeOf func(*instance) (ospf.Route, bool)) (ospf.Route, *instance) {
-	best, winner := ospf.Route{Prefix: p}, (*instance)(nil)
-	for _, in := range r.instances {
-		if in.ipv4 != p.Addr().Is4() || forFIB && in.cfg.AnnounceOnly {
-			continue
-		}
-		if route, ok := routeOf(in); ok && (winner == nil || route.Type < best.Type) {
-			best, winner = route, in
-		}
-	}
-	return best, winner
-}
-
-func (r *Router) lookUp(p netip.Prefix, forFIB bool) (ospf.Route, *instance) {
-	return r.best(p, forFIB, func(in *instance) (ospf.Route, bool) { return in.engine.Route(p) })
-}
-
-// reinstall chooses anew among the instances for these prefixes.
-func (r *Router) reinstall(prefixes []netip.Prefix) {
-	routes := make([]ospf.Route, len(prefixes))
-	for i, p := range prefixes {
-		routes[i], _ = r.lookUp(p, true)
-	}
-	r.install(routes)
-}
-
-func (r *Router) install(routes []ospf.Route) {
-	if r.fib != nil && len(routes) > 0 {
-		_ = r.fib.Apply(routes) // a table reports its own errors
-	}
-}
-
 // fibQueue makes a table of a program's FIB, which may be slow.
 type fibQueue struct {
 	fib              FIB

@@ -2,6 +2,7 @@ package router
 
 import (
 	"cmp"
+	"fmt"
 	"math"
 	"net/netip"
 	"path"
@@ -18,12 +19,27 @@ import (
 type instance struct {
 	settings
 	engine     *ospf.Engine
+	rib        *rib
 	running    []ospf.Interface
 	configured bool // the engine has the present settings
 	moreRoutes bool // the engine may hold route changes that it has not yet given out
 	connected  map[netip.Prefix]bool
 	exported   map[netip.Prefix]ospf.External
 	opaque     map[opaqueKey]ospf.Opaque
+}
+
+// instances are in the order of the configuration.
+type instances []*instance
+
+func (all instances) named(name string) (*instance, error) {
+	var names []string
+	for _, in := range all {
+		if in.name == name || name == "" && len(all) == 1 {
+			return in, nil
+		}
+		names = append(names, in.name)
+	}
+	return nil, fmt.Errorf("there is no instance %q: use one of %q", name, names)
 }
 
 // speaker is what sets an instance's packets apart on a link.

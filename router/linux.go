@@ -88,11 +88,11 @@ func follow[From, To any](ctx context.Context, w linuxWatcher[From], update func
 }
 
 func (r *Router) openKernelFIB(k config.Kernel) (err error) {
-	r.kernel, err = linux.OpenFIB(linux.FIBConfig{Table: k.Table, Protocol: k.Protocol, Metric: k.Metric, OnError: func(err error) {
+	r.rib.kernel, err = linux.OpenFIB(linux.FIBConfig{Table: k.Table, Protocol: k.Protocol, Metric: k.Metric, OnError: func(err error) {
 		r.troubles.note(CauseFIB, "", err)
 	}})
 	if err == nil {
-		r.fib = r.kernel
+		r.rib.fib = r.rib.kernel
 	}
 	return err
 }

@@ -3,8 +3,6 @@ package router
 import (
 	"slices"
 	"time"
-
-	"github.com/gospf/gospf/ospf"
 )
 
 // clockStep is how far the wall clock may jump before key lifetimes are computed anew.
@@ -36,29 +34,28 @@ func (r *Router) shutDown() error {
 	for _, in := range r.instances {
 		in.engine.Shutdown(r.now())
 	}
-	r.instances, r.retiring = nil, append(r.retiring, r.instances...)
+	r.retiring = append(r.retiring, r.instances...)
+	r.setInstances(nil)
 	return nil
 }
 
-// turn takes one batch of packets from each port, so that none starves another, and then runs each engine.
+// turn delivers the packets that wait, and then runs each engine.
 func (r *Router) turn() (deadline time.Duration, finished bool) {
 	r.mu.Lock()
 	defer r.mu.Unlock()
 	now := r.now()
-	if r.clockStepped() || now >= r.retryAt {
+	if r.clockStepped() || now >= r.ports.retryAt {
 		r.refresh()
 	}
-	for _, p := range r.ports {
-		r.receive(now, p)
-	}
-	deadline = r.retryAt
+	r.ports.deliver(now)
+	deadline = r.ports.retryAt
 	for _, in := range r.instances {
 		deadline = min(deadline, r.run(in))
 	}
 	for _, in := range r.retiring {
 		deadline = min(deadline, r.run(in))
 	}
-	if r.exportTouched() {
+	if r.exporter.followRoutes() {
 		deadline = now
 	}
 	before := len(r.retiring)
@@ -83,24 +80,6 @@ func (r *Router) clockStepped() bool {
 	return true
 }
 
-func (r *Router) receive(now time.Duration, p *port) {
-	packets, err := p.take()
-	for i := range packets {
-		// OSPFv2 instances on one link tell their packets apart by subnet.
-		owner := p.owner(packets[i].Src)
-		for _, in := range p.users {
-			if owner == nil || owner == in {
-				in.engine.Receive(now, packets[i])
-			}
-		}
-	}
-	if err != nil {
-		r.troubles.note(CauseTransport, p.name, err)
-		r.closePort(p)
-		r.retryAt = min(r.retryAt, now+retryInterval)
-	}
-}
-
 // run carries out what an engine asks for, and returns its deadline.
 func (r *Router) run(in *instance) time.Duration {
 	out := in.engine.Run(r.now())
@@ -109,22 +88,14 @@ func (r *Router) run(in *instance) time.Duration {
 		r.state.reserve(in.routerID, out.AuthSequence)
 	}
 	for i := range out.Packets {
-		r.send(in, out.Packets[i])
+		r.ports.send(in.version, out.Packets[i])
 	}
 	in.moreRoutes = len(out.Routes) > 0
 	if slices.Contains(r.instances, in) {
-		r.routesChanged(in, out.Routes)
+		r.watchers.publishRoutes(in, out.Routes, r.links)
+		in.rib.routesChanged(in, out.Routes)
+		r.exporter.routesChanged(in, out.Routes)
 		r.report(in, out.Events)
 	}
 	return deadline
-}
-
-func (r *Router) send(in *instance, d ospf.Datagram) {
-	p := r.ports[portKey{d.Interface, in.version}]
-	if p == nil {
-		return
-	}
-	if err := p.conn.Write(d); err != nil {
-		r.troubles.note(CauseTransport, p.name, err)
-	}
 }

@@ -1,7 +1,6 @@
 package router
 
 import (
-	"fmt"
 	"hash/maphash"
 	"math"
 	"net/netip"
@@ -46,75 +45,6 @@ type port struct {
 type batch struct {
 	packets []ospf.Datagram
 	bytes   []byte
-}
-
-// openPorts makes the open ports those that the instances need.
-func (r *Router) openPorts(wanted map[portKey][]*instance) {
-	for key, p := range r.ports {
-		if wanted[key] == nil {
-			r.closePort(p)
-		}
-	}
-	r.retryAt = ospf.Never
-	for _, link := range r.links {
-		for _, version := range []packet.Version{packet.V2, packet.V3} {
-			key := portKey{link.Index, version}
-			if wanted[key] == nil {
-				continue
-			}
-			if r.ports[key] == nil {
-				if err := r.openPort(link, key); err != nil {
-					r.troubles.note(CauseTransport, link.Name, err)
-					r.retryAt = r.now() + retryInterval
-					continue
-				}
-			}
-			r.ports[key].users = wanted[key]
-		}
-	}
-}
-
-func (r *Router) openPort(link Link, key portKey) error {
-	conn, err := r.transport.Open(link, key.version)
-	if err != nil {
-		return err
-	}
-	p := &port{portKey: key, name: link.Name, conn: conn}
-	p.room.L = &p.mu
-	r.ports[key] = p
-	r.tasks.Go(func() { r.read(p) })
-	return nil
-}
-
-func (r *Router) closePort(p *port) {
-	delete(r.ports, p.portKey)
-	p.mu.Lock()
-	p.closed = true
-	p.mu.Unlock()
-	p.room.Signal()
-	_ = p.conn.Close() // nothing more can be done with it
-}
-
-func (r *Router) read(p *port) {
-	buf := make([]byte, maxDatagram)
-	counts := rateCounter{seed: maphash.MakeSeed()}
-	for {
-		d, err := p.conn.Read(buf)
-		if err == nil {
-			if limit, n := r.rate.Load(), counts.add(r.now(), d); n > limit {
-				if n == limit+1 {
-					r.troubles.note(ospf.CauseLimit, p.name, fmt.Errorf(
-						"%s sends more than %d packets a second, and the rest are dropped: stop it, or raise limits.packet-rate", d.Src, limit))
-				}
-				continue
-			}
-		}
-		more := p.put(d, err)
-		signal(r.wake)
-		if !more {
-			return
-		}
-	}
 }
 
 // put queues the result of a read, and reports whether to go on.

@@ -43,7 +43,7 @@ func (r *Router) Problems() []Problem {
 	if r.host != nil {
 		uses = r.host.uses
 	}
-	queue, _ := r.fib.(*fibQueue)
+	queue, _ := r.rib.fib.(*fibQueue)
 	r.mu.Unlock()
 	if queue != nil {
 		if err := queue.fault(); err != nil {

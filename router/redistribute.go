@@ -2,12 +2,12 @@ package router
 
 import (
 	"cmp"
-	"context"
 	"fmt"
 	"iter"
 	"maps"
 	"net/netip"
 	"slices"
+	"time"
 
 	"github.com/gospf/gospf/config"
 	"github.com/gospf/gospf/ospf"
@@ -23,63 +23,47 @@ type hostKey struct {
 	source config.Source
 }
 
+// exporter decides which external routes each instance announces.
+type exporter struct {
+	instances instances
+	troubles  *troubles
+	now       func() time.Duration
+
+	hostRoutes map[hostKey]HostRoute
+	announced  map[netip.Prefix]ospf.External // by the program
+	touched    []netip.Prefix                 // routes that changed in this turn, and that another instance may take
+}
+
 // exportAll decides anew about every route that is or could be announced.
-func (r *Router) exportAll() {
-	for _, in := range r.instances {
-		if r.source != nil && needsHostRoutes(in.cfg) {
-			source := r.source
-			r.source = nil
-			r.spawn("routes", func(ctx context.Context) error { return source.WatchRoutes(ctx, r.hostRoutesChanged) })
-		}
+func (x *exporter) exportAll() {
+	for _, in := range x.instances {
 		for _, prefixes := range []iter.Seq[netip.Prefix]{
-			maps.Keys(in.exported), maps.Keys(in.externals), maps.Keys(in.connected), maps.Keys(r.announced),
+			maps.Keys(in.exported), maps.Keys(in.externals), maps.Keys(in.connected), maps.Keys(x.announced),
 		} {
 			for _, p := range slices.SortedFunc(prefixes, netip.Prefix.Compare) {
-				r.exportTo(in, p)
+				x.exportTo(in, p)
 			}
 		}
-		r.exportTo(in, netip.PrefixFrom(netip.IPv4Unspecified(), 0))
-		r.exportTo(in, netip.PrefixFrom(netip.IPv6Unspecified(), 0))
-		for key := range r.hostRoutes {
-			r.exportTo(in, key.prefix)
+		x.exportTo(in, netip.PrefixFrom(netip.IPv4Unspecified(), 0))
+		x.exportTo(in, netip.PrefixFrom(netip.IPv6Unspecified(), 0))
+		for key := range x.hostRoutes {
+			x.exportTo(in, key.prefix)
 		}
 		for _, rule := range in.cfg.Redistribute {
-			if from, err := r.named(rule.Instance); err == nil && rule.Instance != "" {
+			if from, err := x.instances.named(rule.Instance); err == nil && rule.Instance != "" {
 				for _, route := range from.engine.Routes() {
-					r.exportTo(in, route.Prefix)
+					x.exportTo(in, route.Prefix)
 				}
 			}
 		}
-	}
-}
-
-func needsHostRoutes(in *config.Instance) bool {
-	return in.DefaultRoute.When == config.Conditional || slices.ContainsFunc(in.Redistribute, func(rule config.Redistribute) bool {
-		return rule.Source != config.SourceConnected && rule.Instance == ""
-	})
-}
-
-func (r *Router) hostRoutesChanged(routes []HostRoute) {
-	// The loop gets its turns between the parts of a large table.
-	for part := range slices.Chunk(routes, 4096) {
-		_ = r.change(func() error {
-			for _, route := range part {
-				key := hostKey{route.Prefix.Masked(), route.Source}
-				if r.hostRoutes[key] = route; route.Withdrawn {
-					delete(r.hostRoutes, key)
-				}
-				r.export(key.prefix)
-			}
-			return nil
-		})
 	}
 }
 
 // findConnected notes the subnets that are up and that an instance does not itself announce.
-func (r *Router) findConnected(in *instance) {
+func (x *exporter) findConnected(in *instance, links []Link) {
 	old := in.connected
 	in.connected = map[netip.Prefix]bool{}
-	for _, l := range r.links {
+	for _, l := range links {
 		for _, a := range l.Addrs {
 			if l.Up {
 				in.connected[subnet(a)] = true
@@ -93,7 +77,7 @@ func (r *Router) findConnected(in *instance) {
 	}
 	for _, prefixes := range []map[netip.Prefix]bool{old, in.connected} {
 		for p := range prefixes {
-			r.exportTo(in, p)
+			x.exportTo(in, p)
 		}
 	}
 }
@@ -102,35 +86,54 @@ func subnet(a ospf.Address) netip.Prefix {
 	return netip.PrefixFrom(cmp.Or(a.Peer, a.Prefix.Addr()), a.Prefix.Bits()).Masked()
 }
 
-// exportTouched follows the instances' route changes, and reports whether there were any.
-func (r *Router) exportTouched() bool {
-	touched := r.touched
-	r.touched = r.touched[:0]
+// routesChanged notes the changes of an instance's routes that another instance may take.
+func (x *exporter) routesChanged(in *instance, routes []ospf.Route) {
+	if len(routes) > 0 && x.instances.hasRival(in) {
+		for i := range routes {
+			x.touched = append(x.touched, routes[i].Prefix)
+		}
+	}
+}
+
+// followRoutes acts on the changes noted, and reports whether there were any.
+func (x *exporter) followRoutes() bool {
+	touched := x.touched
+	x.touched = x.touched[:0]
 	for _, p := range touched {
-		r.export(p)
+		x.export(p)
 	}
 	return len(touched) > 0
 }
 
-func (r *Router) export(p netip.Prefix) {
-	for _, in := range r.instances {
-		r.exportTo(in, p)
+func (x *exporter) hostRoutesChanged(routes []HostRoute) {
+	for _, route := range routes {
+		key := hostKey{route.Prefix.Masked(), route.Source}
+		if x.hostRoutes[key] = route; route.Withdrawn {
+			delete(x.hostRoutes, key)
+		}
+		x.export(key.prefix)
+	}
+}
+
+func (x *exporter) export(p netip.Prefix) {
+	for _, in := range x.instances {
+		x.exportTo(in, p)
 	}
 }
 
 // exportTo makes what an instance announces for a prefix agree with its sources.
-func (r *Router) exportTo(in *instance, p netip.Prefix) {
+func (x *exporter) exportTo(in *instance, p netip.Prefix) {
 	if !p.IsValid() || p.Addr().Is4() != in.ipv4 {
 		return
 	}
-	want, wanted := r.external(in, p)
+	want, wanted := x.external(in, p)
 	switch have, had := in.exported[p]; {
 	case had && !wanted:
 		delete(in.exported, p)
-		in.engine.Withdraw(r.now(), p)
+		in.engine.Withdraw(x.now(), p)
 	case wanted && want != have:
-		if err := in.engine.Announce(r.now(), want); err != nil {
-			r.troubles.note(CauseRedistribution, "", fmt.Errorf("instance %s cannot announce %s: %w", in.name, p, err))
+		if err := in.engine.Announce(x.now(), want); err != nil {
+			x.troubles.note(CauseRedistribution, "", fmt.Errorf("instance %s cannot announce %s: %w", in.name, p, err))
 			return
 		}
 		in.exported[p] = want
@@ -138,8 +141,8 @@ func (r *Router) exportTo(in *instance, p netip.Prefix) {
 }
 
 // external returns what an instance should announce for a prefix.
-func (r *Router) external(in *instance, p netip.Prefix) (ospf.External, bool) {
-	if e, ok := r.announced[p]; ok {
+func (x *exporter) external(in *instance, p netip.Prefix) (ospf.External, bool) {
+	if e, ok := x.announced[p]; ok {
 		return e, true
 	}
 	if e, ok := in.externals[p]; ok {
@@ -148,14 +151,14 @@ func (r *Router) external(in *instance, p netip.Prefix) (ospf.External, bool) {
 	if p.Bits() == 0 {
 		d := in.cfg.DefaultRoute
 		return withAttributes(HostRoute{Prefix: p}, d.Attributes, defaultRouteMetric),
-			d.When == config.Always || d.When == config.Conditional && r.hasOtherDefault(in, p)
+			d.When == config.Always || d.When == config.Conditional && x.hasOtherDefault(in, p)
 	}
 	if local(p) {
 		return ospf.External{}, false
 	}
 	for i := range in.cfg.Redistribute {
 		rule := &in.cfg.Redistribute[i]
-		if route, ok := r.offered(in, rule, p); ok && rule.Prefixes.Permits(p) && !slices.Contains(rule.DenyTags, route.Tag) {
+		if route, ok := x.offered(in, rule, p); ok && rule.Prefixes.Permits(p) && !slices.Contains(rule.DenyTags, route.Tag) {
 			route.Prefix = p
 			return withAttributes(route, rule.Attributes, externalMetric), true
 		}
@@ -169,25 +172,25 @@ func local(p netip.Prefix) bool {
 }
 
 // offered returns the route to a prefix that a rule's source has.
-func (r *Router) offered(in *instance, rule *config.Redistribute, p netip.Prefix) (HostRoute, bool) {
+func (x *exporter) offered(in *instance, rule *config.Redistribute, p netip.Prefix) (HostRoute, bool) {
 	switch {
 	case rule.Instance != "":
-		route, winner := r.lookUp(p, false)
+		route, winner := in.rib.lookUp(p, false)
 		return HostRoute{Tag: route.Tag}, winner != nil && winner.name == rule.Instance && route.Type != ospf.Discard
 	case rule.Source == config.SourceConnected:
 		return HostRoute{}, in.connected[p]
 	}
-	route, ok := r.hostRoutes[hostKey{p, rule.Source}]
+	route, ok := x.hostRoutes[hostKey{p, rule.Source}]
 	return route, ok
 }
 
-func (r *Router) hasOtherDefault(in *instance, p netip.Prefix) bool {
+func (x *exporter) hasOtherDefault(in *instance, p netip.Prefix) bool {
 	for _, source := range []config.Source{config.SourceStatic, config.SourceKernel, config.SourceBGP} {
-		if _, ok := r.hostRoutes[hostKey{p, source}]; ok {
+		if _, ok := x.hostRoutes[hostKey{p, source}]; ok {
 			return true
 		}
 	}
-	_, winner := r.lookUp(p, false)
+	_, winner := in.rib.lookUp(p, false)
 	return winner != nil && winner != in
 }
 

@@ -13,13 +13,11 @@ import (
 	"net/netip"
 	"slices"
 	"sync"
-	"sync/atomic"
 	"time"
 
 	"go.uber.org/zap"
 
 	"github.com/gospf/gospf/config"
-	"github.com/gospf/gospf/internal/linux"
 	"github.com/gospf/gospf/ospf"
 	"github.com/gospf/gospf/ospf/packet"
 )
@@ -51,7 +49,6 @@ type Router struct {
 	host      *linuxHost // nil with a Transport of the program's own
 	started   time.Time
 	troubles  troubles
-	rate      atomic.Uint32 // the limit on packets a second
 
 	wake     chan struct{}
 	stop     context.CancelFunc
@@ -68,35 +65,30 @@ type Router struct {
 	automatic packet.RouterID
 	epoch     time.Time // when the router started, by the wall clock as it is set now
 	state     *stateDir
-	instances []*instance
-	retiring  []*instance // no longer configured, and flushing their LSAs
+	instances instances
+	retiring  instances // no longer configured, and flushing their LSAs
 	links     []Link
-	ports     map[portKey]*port
-	retryAt   time.Duration // when to open the ports that failed
-	watchers  []*watcher
-
 	useKernel bool
-	kernel    *linux.FIB
-	fib       table
-	changes   []ospf.Route // on their way to fib
+	source    RouteSource // nil once it is being watched
 
-	source     RouteSource // nil once it is being watched
-	hostRoutes map[hostKey]HostRoute
-	announced  map[netip.Prefix]ospf.External
-	touched    []netip.Prefix // routes that changed in this turn, and that another instance may take
+	ports    ports
+	watchers watchers
+	rib      *rib
+	exporter exporter
 }
 
 // Start starts a router, which runs until ctx ends or [Router.Close] is called.
 func Start(ctx context.Context, opts Options) (*Router, error) {
 	r := &Router{
 		log: cmp.Or(opts.Logger, zap.NewNop()), transport: opts.Transport, source: opts.Routes, started: time.Now(),
-		wake: make(chan struct{}, 1), done: make(chan struct{}), retryAt: ospf.Never,
-		ports: map[portKey]*port{}, hostRoutes: map[hostKey]HostRoute{}, announced: map[netip.Prefix]ospf.External{},
+		wake: make(chan struct{}, 1), done: make(chan struct{}), rib: new(rib),
 	}
+	r.ports = ports{troubles: &r.troubles, now: r.now, wake: r.wake, open: map[portKey]*port{}, retryAt: ospf.Never}
+	r.exporter = exporter{troubles: &r.troubles, now: r.now, hostRoutes: map[hostKey]HostRoute{}, announced: map[netip.Prefix]ospf.External{}}
 	r.epoch, r.troubles.log = r.started.Round(0), r.log
 	r.state = &stateDir{path: opts.StateDir, troubles: &r.troubles, files: map[packet.RouterID]*stateFile{}}
 	if opts.FIB != nil {
-		r.fib = newFIBQueue(opts.FIB, &r.troubles)
+		r.rib.fib = newFIBQueue(opts.FIB, &r.troubles)
 	}
 	ctx, r.stop = context.WithCancel(ctx)
 	r.stopping = ctx.Done()
@@ -143,10 +135,10 @@ func (r *Router) begin(ctx context.Context, cfg *config.Config) error {
 }
 
 func (r *Router) chooseHost(cfg *config.Config) (err error) {
-	if cfg.FIB == config.FIBZebra && r.fib == nil {
+	if cfg.FIB == config.FIBZebra && r.rib.fib == nil {
 		return errors.New(`fib = "zebra" needs Options.FIB and Options.Routes from the package interop/zebra`)
 	}
-	r.useKernel = r.fib == nil && (cfg.FIB == config.FIBKernel || cfg.FIB == "" && r.transport == nil)
+	r.useKernel = r.rib.fib == nil && (cfg.FIB == config.FIBKernel || cfg.FIB == "" && r.transport == nil)
 	if r.source == nil && (r.useKernel || r.transport == nil) {
 		r.source = &linuxHost{kernel: cfg.Kernel}
 	}
@@ -154,6 +146,7 @@ func (r *Router) chooseHost(cfg *config.Config) (err error) {
 		r.host, err = newLinuxHost(cfg.Kernel, r.useKernel && installs(cfg))
 		r.transport = r.host
 	}
+	r.ports.transport = r.transport
 	return err
 }
 
@@ -183,13 +176,15 @@ func (r *Router) fail(err error) {
 func (r *Router) release() {
 	r.stop()
 	r.mu.Lock()
-	r.closed, r.instances, r.retiring = true, nil, nil
+	r.closed, r.retiring = true, nil
+	r.setInstances(nil)
 	r.refresh()
 	r.state.settle()
 	r.mu.Unlock()
 	r.tasks.Wait()
-	if r.fib != nil {
-		r.err = errors.Join(r.err, r.fib.Close())
+	r.ports.readers.Wait()
+	if r.rib.fib != nil {
+		r.err = errors.Join(r.err, r.rib.fib.Close())
 	}
 	close(r.done)
 }

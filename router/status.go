@@ -72,8 +72,8 @@ func (r *Router) Status() Status {
 	for _, in := range r.instances {
 		s.Instances = append(s.Instances, Instance{in.name, in.routerID, in.version, in.ipv4, in.engine.Counters()})
 	}
-	if r.kernel != nil {
-		stats := r.kernel.Stats()
+	if r.rib.kernel != nil {
+		stats := r.rib.kernel.Stats()
 		s.Kernel = &FIBStatus{Installed: stats.Installed, Pending: stats.Pending, Failed: stats.Failed}
 	}
 	return s
@@ -109,8 +109,8 @@ func (r *Router) Routes() []Route {
 	var fib table
 	var names namer
 	routes := collect(r, (*ospf.Engine).Routes, func(in *instance, route ospf.Route) Route {
-		fib = r.fib
-		_, winner := r.lookUp(route.Prefix, true)
+		fib = r.rib.fib
+		_, winner := in.rib.lookUp(route.Prefix, true)
 		return Route{in.name, route, names.of(route.NextHops, r.links), fib != nil && winner == in && !route.Connected}
 	})
 	for i := range routes {

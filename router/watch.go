@@ -46,6 +46,9 @@ type watcher struct {
 	behind bool // it needs a reset, and nothing is queued until then
 }
 
+// watchers queues events for those who watch.
+type watchers []*watcher
+
 func (w *watcher) wants(k Kind) bool { return len(w.kinds) == 0 || slices.Contains(w.kinds, k) }
 
 // Watch yields changes of these kinds, or of all if none is given, until ctx ends or the router has stopped. It
@@ -82,13 +85,13 @@ func (r *Router) unwatch(w *watcher) {
 	r.watchDatabase()
 }
 
-func (r *Router) watched(k Kind) bool {
-	return slices.ContainsFunc(r.watchers, func(w *watcher) bool { return w.wants(k) })
+func (ws watchers) want(k Kind) bool {
+	return slices.ContainsFunc(ws, func(w *watcher) bool { return w.wants(k) })
 }
 
 func (r *Router) watchDatabase() {
 	for _, in := range r.instances {
-		in.engine.WatchDatabase(r.watched(LSAChanged))
+		in.engine.WatchDatabase(r.watchers.want(LSAChanged))
 	}
 }
 
@@ -99,7 +102,7 @@ func (r *Router) take(w *watcher) []Event {
 	if w.behind {
 		events = []Event{{Kind: Reset}}
 		for _, in := range r.instances {
-			events = r.appendState(events, in, w)
+			events = w.appendState(events, in, r.links)
 		}
 		events = append(events, Event{Kind: Synced})
 	}
@@ -107,7 +110,7 @@ func (r *Router) take(w *watcher) []Event {
 	return events
 }
 
-func (r *Router) appendState(events []Event, in *instance, w *watcher) []Event {
+func (w *watcher) appendState(events []Event, in *instance, links []Link) []Event {
 	if w.wants(InterfaceChanged) {
 		for _, s := range in.engine.Interfaces() {
 			events = append(events, Event{Kind: InterfaceChanged, Interface: &Interface{in.name, s}})
@@ -126,25 +129,25 @@ func (r *Router) appendState(events []Event, in *instance, w *watcher) []Event {
 	if w.wants(RouteChanged) {
 		var names namer
 		for _, route := range in.engine.Routes() {
-			events = append(events, r.routeEvent(in, route, &names))
+			events = append(events, routeEvent(in, route, &names, links))
 		}
 	}
 	return events
 }
 
-func (r *Router) routeEvent(in *instance, route ospf.Route, names *namer) Event {
-	return Event{Kind: RouteChanged, Route: &Route{Instance: in.name, Route: route, Interfaces: names.of(route.NextHops, r.links)}}
+func routeEvent(in *instance, route ospf.Route, names *namer, links []Link) Event {
+	return Event{Kind: RouteChanged, Route: &Route{Instance: in.name, Route: route, Interfaces: names.of(route.NextHops, links)}}
 }
 
-func (r *Router) resetWatchers() {
-	for _, w := range r.watchers {
+func (ws watchers) reset() {
+	for _, w := range ws {
 		w.queue, w.behind = nil, true
 		signal(w.wake)
 	}
 }
 
-func (r *Router) publish(e Event) {
-	for _, w := range r.watchers {
+func (ws watchers) publish(e Event) {
+	for _, w := range ws {
 		if w.behind || !w.wants(e.Kind) {
 			continue
 		}
@@ -155,11 +158,11 @@ func (r *Router) publish(e Event) {
 	}
 }
 
-func (r *Router) publishRoutes(in *instance, routes []ospf.Route) {
-	if r.watched(RouteChanged) {
+func (ws watchers) publishRoutes(in *instance, routes []ospf.Route, links []Link) {
+	if ws.want(RouteChanged) {
 		var names namer
 		for _, route := range routes {
-			r.publish(r.routeEvent(in, route, &names))
+			ws.publish(routeEvent(in, route, &names, links))
 		}
 	}
 }
@@ -170,18 +173,18 @@ func (r *Router) report(in *instance, events []ospf.Event) {
 		switch e.Kind {
 		case ospf.InterfaceChanged:
 			r.log.Info("interface changed", zap.String("instance", in.name), zap.String("interface", e.Interface), zap.Stringer("state", e.InterfaceState))
-			r.publish(Event{Kind: InterfaceChanged, Interface: &Interface{in.name, ospf.InterfaceStatus{
+			r.watchers.publish(Event{Kind: InterfaceChanged, Interface: &Interface{in.name, ospf.InterfaceStatus{
 				Name: e.Interface, Area: e.Area, State: e.InterfaceState,
 			}}})
 		case ospf.NeighborChanged:
 			r.logNeighbor(in, e)
-			r.publish(Event{Kind: NeighborChanged, Neighbor: &Neighbor{in.name, ospf.NeighborStatus{
+			r.watchers.publish(Event{Kind: NeighborChanged, Neighbor: &Neighbor{in.name, ospf.NeighborStatus{
 				RouterID: e.Neighbor, Addr: e.Addr, Interface: e.Interface, Area: e.Area, State: e.State,
 			}}})
 		case ospf.ProblemSeen:
 			logProblem(r.log, Problem{in.name, *e.Problem})
 		case ospf.DatabaseChanged:
-			r.publish(Event{Kind: LSAChanged, LSA: &LSA{in.name, in.version, *e.LSA}})
+			r.watchers.publish(Event{Kind: LSAChanged, LSA: &LSA{in.name, in.version, *e.LSA}})
 		}
 	}
 }
