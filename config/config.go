@@ -33,6 +33,8 @@ type Kernel struct {
 	Table    uint32 `toml:"table,nonzero"`    // the default is the main table
 	Protocol uint8  `toml:"protocol,nonzero"` // marks our routes; the default is 89
 	Metric   uint32 `toml:"metric,nonzero"`   // of every route; the default is 2000
+	// Source is the address from which the host sends its own packets over our routes.
+	Source PreferredSource `toml:"source,list"`
 	// KeepRedirects leaves ICMP redirects alone on MANET interfaces.
 	KeepRedirects bool `toml:"keep-redirects"`
 }
@@ -69,6 +71,8 @@ type Instance struct {
 	Version    packet.Version  `toml:"version"`
 	Family     Family          `toml:"family"`
 	InstanceID uint8           `toml:"instance-id"`
+	// VRF names the Linux VRF whose interfaces and table the instance uses.
+	VRF string `toml:"vrf"`
 
 	Areas      []Area      `toml:"area"`
 	Interfaces []Interface `toml:"interface"`
@@ -77,6 +81,8 @@ type Instance struct {
 	Externals    []External     `toml:"external"`
 	Redistribute []Redistribute `toml:"redistribute"`
 	DefaultRoute DefaultRoute   `toml:"default-route"`
+	// Accept selects the learned routes that are installed.
+	Accept Filter `toml:"accept"`
 
 	// AnnounceOnly installs no routes and attracts no transit traffic.
 	AnnounceOnly bool `toml:"announce-only"`
@@ -98,7 +104,7 @@ const firstIPv4InstanceID = 64 // RFC 5838 §2.1
 func (in *Instance) IPv4() bool { return in.Version == packet.V2 || in.Family == IPv4 }
 
 // String returns the instance's name. The default is "ospfv2", "ospfv3" or "ospfv3-ipv4", followed by the instance
-// ID if that is not the family's first.
+// ID if that is not the family's first, and by the VRF if there is one.
 func (in *Instance) String() string {
 	name, first := fmt.Sprintf("ospfv%d", in.Version), uint8(0)
 	if in.Version == packet.V3 && in.IPv4() {
@@ -106,6 +112,9 @@ func (in *Instance) String() string {
 	}
 	if in.InstanceID != 0 && in.InstanceID != first {
 		name = fmt.Sprintf("%s-%d", name, in.InstanceID)
+	}
+	if in.VRF != "" {
+		name += "-" + in.VRF
 	}
 	return cmp.Or(in.Name, name)
 }
@@ -217,6 +226,8 @@ type Redistribute struct {
 	Source Source `toml:"source,short"`
 	// Instance names the instance whose routes are taken. It implies [SourceOSPF].
 	Instance string `toml:"instance"`
+	// Table is the kernel table to read. The default is the one that the instance installs its routes in.
+	Table    uint32 `toml:"table,nonzero"`
 	Prefixes Filter `toml:"prefixes"`
 	// DenyTags refuses routes with these tags, such as those that another border router has brought across.
 	DenyTags []uint32 `toml:"deny-tags"`
@@ -226,5 +237,7 @@ type Redistribute struct {
 // DefaultRoute announces a default route as an external one.
 type DefaultRoute struct {
 	When When `toml:"when,short"`
+	// Probe holds the route back while the uplink leads nowhere. It implies [Conditional].
+	Probe *Probe `toml:"probe"`
 	Attributes
 }

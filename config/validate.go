@@ -107,6 +107,7 @@ func (v *checker) host() {
 	if c.Kernel.Table == localTable {
 		v.fail("kernel.table", "%d is the kernel's table of the host's own addresses: use another", localTable)
 	}
+	v.preferredSource(c.Kernel.Source)
 	if err := choose(new(string), []byte(c.Log.Level), "debug", "info", "warn", "error"); err != nil {
 		v.fail("log.level", "%v", err)
 	}
@@ -153,6 +154,7 @@ func (v *checker) instance(at string, in *Instance) {
 	v.areas(at, in)
 	v.interfaces(at, in)
 	v.announcements(at, in)
+	v.policy(at, in)
 }
 
 func (v *checker) announcements(at string, in *Instance) {
@@ -175,7 +177,7 @@ func (v *checker) announcements(at string, in *Instance) {
 	}
 	keyword(v, at+".default-route", in.DefaultRoute.When)
 	v.attributes(at+".default-route", in.DefaultRoute.Attributes)
-	if d := in.DefaultRoute; d.When == "" && d.Attributes != (Attributes{}) {
+	if d := in.DefaultRoute; d.When == "" && d.Probe == nil && d.Attributes != (Attributes{}) {
 		v.fail(at+".default-route", `add when = "always" or when = "conditional"`)
 	}
 }

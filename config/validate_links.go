@@ -161,9 +161,9 @@ func (v *checker) overlay(at string, i *Interface, first map[packet.AreaID]profi
 // sharedInterfaces refuses instances that could not tell their packets apart.
 func (v *checker) sharedInterfaces() {
 	type use struct {
-		name    string
-		version packet.Version
-		id      uint8
+		vrf, name string
+		version   packet.Version
+		id        uint8
 	}
 	users := map[use]*Instance{}
 	for at, in := range each("instance", v.config.Instances) {
@@ -175,7 +175,7 @@ func (v *checker) sharedInterfaces() {
 			if i.Passive || len(i.Match) > 0 {
 				continue
 			}
-			u := use{i.Name, in.Version, id}
+			u := use{in.VRF, i.Name, in.Version, id}
 			if other := users[u]; other != nil && other != in {
 				v.fail(at+".name", "instance %s already runs on %q: set another instance-id (OSPFv3), or match different subnets", other, i.Name)
 			}

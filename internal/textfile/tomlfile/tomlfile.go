@@ -4,7 +4,8 @@
 // A [time.Duration] is a number of seconds or a string such as "500ms". An [encoding.TextUnmarshaler] takes any
 // scalar. A struct with a field tagged ",short" may be written as that field's value alone. A list of one may be
 // written without brackets. The tag option ",nonzero" refuses an explicit zero, where zero stands for a default.
-// Spaces around a value are dropped, unless its tag has ",verbatim".
+// Spaces around a value are dropped, unless its tag has ",verbatim". A scalar tagged ",list" may be written as a
+// list, whose items it gets with commas between them.
 package tomlfile
 
 import (
@@ -158,6 +159,9 @@ func (d *decoder) decodeStruct(n *node, v reflect.Value, path string) {
 			continue
 		}
 		before, value, at := len(d.errs), v.FieldByIndex(fields[i].index), join(path, fields[i].name)
+		if fields[i].list {
+			item = joined(item)
+		}
 		d.decode(item, value, at)
 		if fields[i].verbatim {
 			value.Set(reflect.ValueOf(item.text).Convert(value.Type()))
@@ -166,6 +170,18 @@ func (d *decoder) decodeStruct(n *node, v reflect.Value, path string) {
 			d.fail(item, at, "cannot be zero or empty: leave the key out to get the default")
 		}
 	}
+}
+
+// joined makes one string of a list of scalars.
+func joined(n *node) *node {
+	if n.kind != unstable.Array {
+		return n
+	}
+	words := make([]string, len(n.items))
+	for i, item := range n.items {
+		words[i] = item.text
+	}
+	return &node{kind: unstable.String, line: n.line, text: strings.Join(words, ",")}
 }
 
 // advise says what may have been meant by a key that a table does not have.
@@ -219,10 +235,10 @@ func join(path, key string) string {
 }
 
 type field struct {
-	name                     string
-	index                    []int
-	typ                      reflect.Type
-	short, nonzero, verbatim bool
+	name                           string
+	index                          []int
+	typ                            reflect.Type
+	short, nonzero, verbatim, list bool
 }
 
 // knownFields caches fieldsOf by type, since a large file has thousands of tables of one.
@@ -240,7 +256,7 @@ func fieldsOf(t reflect.Type) []field {
 		tag := strings.Split(f.Tag.Get("toml"), ",")
 		if tag[0] != "" && tag[0] != "-" {
 			has := func(option string) bool { return slices.Contains(tag[1:], option) }
-			fields = append(fields, field{tag[0], f.Index, f.Type, has("short"), has("nonzero"), has("verbatim")})
+			fields = append(fields, field{tag[0], f.Index, f.Type, has("short"), has("nonzero"), has("verbatim"), has("list")})
 		}
 	}
 	knownFields.Store(t, fields)
