@@ -9,8 +9,8 @@ import (
 )
 
 // kindSettled is the private TLV, with no payload, by which a router says in its DD packets that it has been
-// in the network for a while. It then does without far scoped instances. Otherwise the many
-// exchanges of a moving network would carry each scoped instance ever farther, one unicast at a time.
+// in the network for a while. It then does without far limited instances. Otherwise the many
+// exchanges of a moving network would carry each limited instance ever farther, one unicast at a time.
 const kindSettled = 19
 
 var settledTLV = packet.TLV{Type: private.Type, Value: private.Append(nil, kindSettled)}
@@ -44,9 +44,9 @@ func (l *link) Describe(n overlay.Neighbor, h packet.LSAHeader) bool {
 	return l.inner.Exchange == nil || l.inner.Exchange.Describe(n, h)
 }
 
-// dispensable reports whether an instance is scoped, and either stops here or is not of a near router.
+// dispensable reports whether an instance is limited, and either stops here or is not of a near router.
 // A wider one is sure to follow.
-func (o *scoped) dispensable(h packet.LSAHeader) bool {
+func (o *fisheye) dispensable(h packet.LSAHeader) bool {
 	if h.Type != packet.KindRouter.Type(o.area.Version()) {
 		return false
 	}

@@ -9,7 +9,7 @@ import (
 	"github.com/gospf/gospf/ospf/packet"
 )
 
-// A mark is the scope of a router-LSA, as it travels in [packet.RouterLSA.Spare]:
+// A mark is the radius of a router-LSA, as it travels in [packet.RouterLSA.Spare]:
 //
 //	0000 0000   everywhere
 //	0rrr rrrr   r hops
@@ -19,6 +19,8 @@ type mark uint8
 const (
 	global      mark = 0
 	frontierBit mark = 0x80
+
+	markAt = 1 // in the body of a router-LSA
 
 	everywhere    = math.MaxInt
 	maxRadius     = 127
@@ -35,10 +37,10 @@ var frontierIntervals = [8]time.Duration{
 // markOf returns the mark of any LSA. Only a live router-LSA can have one.
 func markOf(v packet.Version, h packet.LSAHeader, lsa packet.LSA) mark {
 	body := lsa.Body()
-	if h.Type != packet.KindRouter.Type(v) || h.Age&^packet.DoNotAge >= packet.MaxAge || len(body) < 2 {
+	if h.Type != packet.KindRouter.Type(v) || h.Age&^packet.DoNotAge >= packet.MaxAge || len(body) <= markAt {
 		return global
 	}
-	return mark(body[1])
+	return mark(body[markAt])
 }
 
 func frontierMark(interval time.Duration, tick int) mark {

@@ -12,8 +12,8 @@ import (
 
 const never = time.Duration(math.MaxInt64)
 
-// scoped is the overlay of an area. It answers each hook first, and passes on what is in scope.
-type scoped struct {
+// fisheye is the overlay of an area. It answers each hook first, and passes on what is within its radius.
+type fisheye struct {
 	area  overlay.Area
 	spec  Spec
 	inner overlay.Overlay
@@ -32,7 +32,7 @@ type scoped struct {
 
 // New implements [overlay.Spec].
 func (s Spec) New(area overlay.Area) overlay.Overlay {
-	o := &scoped{area: area, spec: s.withDefaults(), innerWake: never, asked: never}
+	o := &fisheye{area: area, spec: s.withDefaults(), innerWake: never, asked: never}
 	o.schedule = newSchedule(area, o.spec)
 	o.frontier = frontier{kept: map[packet.Key]keptUpdate{}, due: never}
 	o.memory = newMemory(area, o.spec)
@@ -43,7 +43,7 @@ func (s Spec) New(area overlay.Area) overlay.Overlay {
 // innerArea shares the area's one wake-up with the inner overlay.
 type innerArea struct {
 	overlay.Area
-	outer *scoped
+	outer *fisheye
 }
 
 func (a innerArea) WakeAt(t time.Duration) {
@@ -51,14 +51,14 @@ func (a innerArea) WakeAt(t time.Duration) {
 	a.outer.arm()
 }
 
-func (o *scoped) arm() {
+func (o *fisheye) arm() {
 	if t := min(o.innerWake, o.schedule.wake, o.frontier.due, o.memory.sweepAt); t < o.asked {
 		o.asked = t
 		o.area.WakeAt(t)
 	}
 }
 
-func (o *scoped) Hooks() overlay.AreaHooks {
+func (o *fisheye) Hooks() overlay.AreaHooks {
 	o.hooks = o.inner.Hooks()
 	hooks := o.hooks
 	hooks.Wake, hooks.Install, hooks.Graph, hooks.Report = o, o, o, o
@@ -68,7 +68,7 @@ func (o *scoped) Hooks() overlay.AreaHooks {
 	return hooks
 }
 
-func (o *scoped) Attach(l overlay.Link, spec overlay.Spec) (overlay.LinkHooks, error) {
+func (o *fisheye) Attach(l overlay.Link, spec overlay.Spec) (overlay.LinkHooks, error) {
 	s, ok := spec.(Spec)
 	if !ok {
 		return overlay.LinkHooks{}, fmt.Errorf("overlay %q cannot share an area with %q", spec, o.spec)
@@ -89,12 +89,12 @@ func (o *scoped) Attach(l overlay.Link, spec overlay.Spec) (overlay.LinkHooks, e
 	return hooks, nil
 }
 
-func (o *scoped) Detach(l overlay.Link) {
+func (o *fisheye) Detach(l overlay.Link) {
 	o.links = slices.DeleteFunc(o.links, func(w *link) bool { return w.Link == l })
 	o.inner.Detach(l)
 }
 
-func (o *scoped) Wake() {
+func (o *fisheye) Wake() {
 	now := o.area.Now()
 	o.asked = never
 	if now >= o.schedule.wake {
@@ -115,7 +115,7 @@ func (o *scoped) Wake() {
 	o.arm()
 }
 
-func (o *scoped) Release(last, next *packet.RouterLSA) (uint8, bool) {
+func (o *fisheye) Release(last, next *packet.RouterLSA) (uint8, bool) {
 	defer o.arm()
 	m, send := o.schedule.decide(last, next)
 	if send && o.schedule.held && o.hooks.Scope != nil {
@@ -124,12 +124,12 @@ func (o *scoped) Release(last, next *packet.RouterLSA) (uint8, bool) {
 	return uint8(m), send
 }
 
-func (o *scoped) Installed(f *overlay.Flood, old packet.LSA) {
+func (o *fisheye) Installed(f *overlay.Flood, old packet.LSA) {
 	if v := o.area.Version(); f.Type == packet.KindRouter.Type(v) {
 		m := markOf(v, f.LSAHeader, f.LSA)
 		delete(o.frontier.kept, f.Key)
 		if m != global || o.schedule.limits() {
-			o.memory.hazy()
+			o.memory.noteLimited()
 		}
 		if o.fresh = old == nil; f.Adv != o.area.RouterID() {
 			o.remember(f, old)
@@ -144,7 +144,7 @@ func (o *scoped) Installed(f *overlay.Flood, old packet.LSA) {
 }
 
 // remember notes the links that a far router's new instance changes.
-func (o *scoped) remember(f *overlay.Flood, old packet.LSA) {
+func (o *fisheye) remember(f *overlay.Flood, old packet.LSA) {
 	if !o.memory.active() {
 		return
 	}
@@ -161,14 +161,14 @@ func (o *scoped) remember(f *overlay.Flood, old packet.LSA) {
 	}
 }
 
-func (o *scoped) EditGraph(g overlay.Graph) {
+func (o *fisheye) EditGraph(g overlay.Graph) {
 	o.memory.edit(g)
 	if o.hooks.Graph != nil {
 		o.hooks.Graph.EditGraph(g)
 	}
 }
 
-func (o *scoped) Report() overlay.Report {
+func (o *fisheye) Report() overlay.Report {
 	var r overlay.Report
 	if o.hooks.Report != nil {
 		r = o.hooks.Report.Report()

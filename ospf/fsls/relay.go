@@ -9,12 +9,12 @@ import (
 	"github.com/gospf/gospf/ospf/packet"
 )
 
-// link stops updates at the edge of their scope. Wired interfaces have no overlay, and so carry every instance.
+// link stops updates at the edge of their radius. Wired interfaces have no overlay, and so carry every instance.
 type link struct {
 	overlay.Link
-	outer   *scoped
+	outer   *fisheye
 	inner   overlay.LinkHooks
-	settled overlay.Neighbor // the sender of the last DD, if it does without far scoped instances
+	settled overlay.Neighbor // the sender of the last DD, if it does without far limited instances
 }
 
 func (l *link) Relay(f *overlay.Flood) overlay.Relay {
@@ -39,13 +39,13 @@ func (l *link) Owes(n overlay.Neighbor, f *overlay.Flood) bool {
 	return l.inner.Owes == nil || l.inner.Owes.Owes(n, f)
 }
 
-// stops reports whether this router is at or beyond the edge of an instance's scope. The answer rests
+// stops reports whether this router is at or beyond the edge of an instance's radius. The answer rests
 // on its own distance from the originator, not on the way that the instance came.
-func (o *scoped) stops(f *overlay.Flood) (m mark, hops int, stop bool) {
+func (o *fisheye) stops(f *overlay.Flood) (m mark, hops int, stop bool) {
 	m = markOf(o.area.Version(), f.LSAHeader, f.LSA)
-	// No scoped instance outlasts a refresh, but one from before its originator restarted. That must get back to it.
-	leftOver := m&frontierBit == 0 && elapsed(f.LSAHeader, 0) >= o.spec.Refresh
-	if m == global || leftOver || f.Adv == o.area.RouterID() {
+	// No limited instance outlasts a refresh, but one from before its originator restarted. That must get back to it.
+	fromBeforeRestart := m&frontierBit == 0 && elapsed(f.LSAHeader, 0) >= o.spec.Refresh
+	if m == global || fromBeforeRestart || f.Adv == o.area.RouterID() {
 		return m, 0, false
 	}
 	hops, known := o.distance(f)
@@ -54,7 +54,7 @@ func (o *scoped) stops(f *overlay.Flood) (m mark, hops int, stop bool) {
 
 // distance returns the hops to an instance's originator. For one that is out of reach, the age is a bound.
 // There is none for a router that we only now hear of, whose LSA must pass.
-func (o *scoped) distance(f *overlay.Flood) (hops int, known bool) {
+func (o *fisheye) distance(f *overlay.Flood) (hops int, known bool) {
 	if f.From != nil && f.From.ID() == f.Adv {
 		return 1, !o.fresh
 	}
@@ -87,7 +87,7 @@ const (
 	frontierGuardPerHop = 250 * time.Millisecond
 )
 
-func (o *scoped) keep(f *overlay.Flood, m mark, hops int) {
+func (o *fisheye) keep(f *overlay.Flood, m mark, hops int) {
 	after, ok := m.passes(hops)
 	if !ok {
 		return
@@ -100,7 +100,7 @@ func (o *scoped) keep(f *overlay.Flood, m mark, hops int) {
 }
 
 // advanceFrontier relays the kept updates that are due, as if they had just arrived.
-func (o *scoped) advanceFrontier() {
+func (o *fisheye) advanceFrontier() {
 	var ready []packet.Key
 	o.frontier.due, o.fresh = never, false
 	for key, k := range o.frontier.kept {

@@ -10,7 +10,7 @@ import (
 	"github.com/gospf/gospf/ospf/packet"
 )
 
-// settleTime is how long updates stay global after a change that must go everywhere. A scoped instance that
+// settleTime is how long updates stay global after a change that must go everywhere. A limited instance that
 // followed sooner would take that change off retransmission lists.
 const settleTime = 10 * time.Second
 
@@ -189,7 +189,7 @@ func (s *schedule) mode() mode {
 	return undecided
 }
 
-// wiredLinks returns the adjacencies on interfaces without an overlay. A change to them is never scoped.
+// wiredLinks returns the adjacencies on interfaces without an overlay. A change to them is never limited.
 func (s *schedule) wiredLinks() []wiredLink {
 	var links []wiredLink
 	for _, l := range s.area.Links() {
@@ -244,12 +244,12 @@ func (s *schedule) facts() []overlay.Fact {
 }
 
 func (s *schedule) ringFact(radius int, at time.Duration) overlay.Fact {
-	name, news := fmt.Sprintf("ring of %d hops", radius), "nothing to send"
+	name, pending := fmt.Sprintf("ring of %d hops", radius), "nothing to send"
 	if radius == everywhere {
 		name = "whole area"
 	}
 	if s.held || radius > s.reached {
-		news = "update waiting"
+		pending = "update waiting"
 	}
-	return overlay.Fact{Name: name, Value: fmt.Sprintf("next in %.1f s, %s", (at - s.area.Now()).Seconds(), news)}
+	return overlay.Fact{Name: name, Value: fmt.Sprintf("next in %.1f s, %s", (at - s.area.Now()).Seconds(), pending)}
 }

@@ -1,9 +1,13 @@
-// Package fsls limits how far and how often a router's link changes travel, after "Making Link-State Routing
-// Scale for Ad Hoc Networks" (Santiváñez, Ramanathan and Stavrakakis) and "On the performance of the HSLS
-// Routing Protocol for Mobile Ad hoc Networks" (Koltsidas, Dimitriadis and Pavlidou).
+// Package fsls is fuzzy-sighted link state routing. A far link hardly changes anyone's next hop, so a router tells
+// those near it of its changes often, and those far from it seldom. The method is from "Making Link-State Routing
+// Scale for Ad Hoc Networks" (Santiváñez, Ramanathan and Stavrakakis), and its active frontier from "On the
+// performance of the HSLS Routing Protocol for Mobile Ad hoc Networks" (Koltsidas, Dimitriadis and Pavlidou).
 //
-// A [Spec] wraps any other overlay. The radius of an update travels in a byte of the router-LSA that
-// standard routers ignore; docs/scoping.md gives the format.
+// All of it is in this package, as an overlay that wraps any other: see [Spec]. The originator chooses a radius in
+// hops for each instance of its router-LSA (schedule.go), and marks it in a byte that standard routers ignore
+// (mark.go). Such a limited instance is neither relayed (relay.go) nor described (exchange.go) beyond its radius, and
+// routes outlast the disagreements that follow (memory.go). The key "scope" of package
+// [github.com/gospf/gospf/ospf/manet/profile] turns it on, and docs/scoping.md gives the wire format.
 package fsls
 
 import (

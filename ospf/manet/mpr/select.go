@@ -1,5 +1,10 @@
-// Package mpr selects multipoint relays as RFC 5449 does. Flooding-MPRs relay a router's updates, Path-MPRs
-// end the links that it advertises, and both kinds become adjacent to it.
+// Package mpr selects multipoint relays as RFC 5449 does. A router picks few neighbors that together reach all
+// routers two hops away. Its Flooding-MPRs alone relay its updates, its Path-MPRs end the only links that it needs
+// to advertise, and both kinds become adjacent to it.
+//
+// This package is the two selection rules alone. Package ospf/manet/internal/mprospf runs them on an interface, with
+// the RFC's TLVs and its Synch router. The profile "mpr-ospf" of package [github.com/gospf/gospf/ospf/manet/profile]
+// turns that on, and "mpr-sp", "slot-u" and "slot-d" use the relays with other adjacencies.
 package mpr
 
 import (

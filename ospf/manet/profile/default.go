@@ -59,8 +59,8 @@ func (m measurer) Attach(link overlay.Link, spec overlay.Spec) (overlay.LinkHook
 		return overlay.LinkHooks{}, fmt.Errorf("%s is not a metric", spec)
 	}
 	on := m.Add(link)
-	on.Wants, on.Persistent = func(*radio.Peer) bool { return false }, true
-	on.Needs = on.Wants
+	on.Adjacency.Wants, on.Adjacency.Persistent = func(*radio.Peer) bool { return false }, true
+	on.Topology.Needs = on.Adjacency.Wants
 	on.Describers = append(on.Describers, func() []overlay.Fact {
 		return []overlay.Fact{{Name: "profile", Value: string(Default)}, {Name: "metric", Value: c.String()}}
 	})

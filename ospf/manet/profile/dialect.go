@@ -114,11 +114,11 @@ func compareDialects(on *radio.Iface, s Settings) {
 	if c.ours != plainDialect && c.ours != rfc5449Dialect && c.ours != rfc5820Dialect {
 		c.tlv = append(private.Append(nil, radio.KindParts), c.ours[:]...)
 	}
-	on.Signals = append(on.Signals, c)
+	on.HelloParts = append(on.HelloParts, c)
 	on.Describers = append(on.Describers, c.describe)
 }
 
-// Size implements [radio.Signal].
+// Size implements [radio.HelloPart].
 func (c *comparer) Size() (fixed, each int) {
 	if c.tlv == nil {
 		return 0, 0
@@ -126,7 +126,7 @@ func (c *comparer) Size() (fixed, each int) {
 	return packet.TLV{Value: c.tlv}.Len(), 0
 }
 
-// WriteHello implements [radio.Signal].
+// WriteHello implements [radio.HelloPart].
 func (c *comparer) WriteHello(h *overlay.OutgoingHello) {
 	if c.tlv != nil {
 		h.TLVs = append(h.TLVs, packet.TLV{Type: private.Type, Value: c.tlv})
@@ -138,20 +138,20 @@ func (c *comparer) ReadHello(p *radio.Peer, h *overlay.IncomingHello) {
 	s, theirs, now := c.states.Of(p), heardDialect(h.TLVs), c.Router.Now()
 	if theirs == c.ours {
 		s.problem = nil
-		p.SetForeign(false)
+		p.SetIncompatible(false)
 		return
 	}
 	if s.problem == nil || theirs != s.theirs {
 		*s = comparison{theirs, now, c.ours.differences(theirs)}
 	}
 	if p.State > overlay.Down && (len(h.TLVs) > 0 || now-s.since >= c.Dead()) {
-		p.SetForeign(!c.ours.fits(theirs))
+		p.SetIncompatible(!c.ours.fits(theirs))
 		c.Link.Warn(p.ID, s.problem)
 	}
 }
 
 func (c *comparer) describe() []overlay.Fact {
-	if ids := c.IDs((*radio.Peer).Foreign); len(ids) > 0 {
+	if ids := c.IDs((*radio.Peer).Incompatible); len(ids) > 0 {
 		return []overlay.Fact{radio.ListFact("incompatible-neighbors", ids)}
 	}
 	return nil

@@ -116,7 +116,7 @@ func assemble(on *radio.Iface, s Settings) {
 	chooseLinks(on, s)
 	if s.OneWayLinks {
 		cluster.UseOneWayLinks(on)
-		on.MarksSynced = on.MarksSynced || s.Topology == TopologyPathMPR // it looks for a two-way path in LSAs
+		on.Topology.MarksSynced = on.Topology.MarksSynced || s.Topology == TopologyPathMPR // it looks for a two-way path in LSAs
 	}
 	if s.AnyPacketKeepsAlive {
 		on.KeepsAliveBy = []packet.Type{packet.TypeDD, packet.TypeRequest, packet.TypeUpdate, packet.TypeAck}
@@ -128,13 +128,13 @@ func chooseLinks(on *radio.Iface, s Settings) {
 	someUnsynchronized := s.Adjacency != AdjacencyAll
 	switch s.Topology {
 	case TopologyAll:
-		on.RoutesOverTwoWay, on.Unsynchronized = someUnsynchronized, someUnsynchronized
+		on.Topology.RoutesOverTwoWay, on.Topology.Unsynchronized = someUnsynchronized, someUnsynchronized
 	case TopologyPathMPR: // RFC 5449 makes each Path-MPR adjacent
-		on.RoutesOverTwoWay, on.Unsynchronized = true, someUnsynchronized && s.Adjacency != AdjacencyMPR
+		on.Topology.RoutesOverTwoWay, on.Topology.Unsynchronized = true, someUnsynchronized && s.Adjacency != AdjacencyMPR
 	case TopologyAdjacent:
-		on.RoutesOverTwoWay = s.Adjacency == AdjacencyMPR
+		on.Topology.RoutesOverTwoWay = s.Adjacency == AdjacencyMPR
 	}
 	// gospf itself takes next hops from Hellos, so only the RFCs' dialects have neighbors that may need this.
 	d := dialectOf(s)
-	on.OffersLinkLSA = on.RoutesOverTwoWay && (d == rfc5449Dialect || d == rfc5820Dialect)
+	on.LinkLSA.Enabled = on.Topology.RoutesOverTwoWay && (d == rfc5449Dialect || d == rfc5820Dialect)
 }

@@ -1,6 +1,11 @@
-// Package slot implements the Synchronized Link Overlay in its triangular form, from "Wired/Wireless Compound
-// Networking". Of any three routers that hear each other, the two with the worst link do not synchronize. What is
-// left is connected, and has fewer than four links for each router however dense the network is.
+// Package slot decides whom to be adjacent with by the Synchronized Link Overlay in its triangular form, from the
+// paper "Wired/Wireless Compound Networking". Of any three routers that hear each other, the two with the worst link
+// do not synchronize. What is left is connected, and has fewer than four links for each router however dense the
+// network is.
+//
+// This package is the rule alone. Package ospf/manet/internal/slotospf applies it to an interface, and carries the
+// lengths of links in Hellos. The profiles "slot-u" and "slot-d" of package
+// [github.com/gospf/gospf/ospf/manet/profile] turn it on.
 package slot
 
 import (

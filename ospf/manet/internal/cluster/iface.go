@@ -17,14 +17,14 @@ type Roles struct {
 // Use has an interface form clusters.
 func Use(on *radio.Iface, roles Roles) {
 	i := &iface{Iface: on, roles: roles}
-	on.Signals = append(on.Signals, i)
+	on.HelloParts = append(on.HelloParts, i)
 	on.Describers = append(on.Describers, i.describe)
 	if roles.Flooding {
-		on.Relays = i.relays
-		on.Rules.NoSendBack = true
+		on.Flooding.Relays = i.relays
+		on.Flooding.Rules.NoSendBack = true
 	}
 	if roles.Adjacency {
-		on.Wants = i.onBackbone
+		on.Adjacency.Wants = i.onBackbone
 	}
 }
 
@@ -43,12 +43,12 @@ type iface struct {
 // The paper's 20 assume Hellos far more frequent than OSPF's.
 const listenFor = 2
 
-// Size implements [radio.Signal].
+// Size implements [radio.HelloPart].
 func (i *iface) Size() (fixed, each int) {
 	return radio.PrivateOverhead + fixedLen + maxClusters*gatewayLen, nearbyLen
 }
 
-// ReadHello implements [radio.Signal].
+// ReadHello implements [radio.HelloPart].
 func (i *iface) ReadHello(p *radio.Peer, h *overlay.IncomingHello) {
 	if b, ok := private.Find(h.TLVs, radio.KindCluster); ok && i.heard.Of(p).parse(b) && h.ListsUs {
 		i.gateway = i.gateway || i.choseUs(p)
@@ -59,7 +59,7 @@ func (i *iface) ReadHello(p *radio.Peer, h *overlay.IncomingHello) {
 func (i *iface) WriteHello(h *overlay.OutgoingHello) {
 	i.view = i.view[:0]
 	for _, p := range i.Peers {
-		if a := i.heard.Of(p); p.TwoWay() && !p.Foreign() {
+		if a := i.heard.Of(p); p.TwoWay() && !p.Incompatible() {
 			i.view = append(i.view, Neighbor{ID: p.ID, Cost: p.Cost(), Head: a.head, Nearby: a.nearby})
 		}
 	}
@@ -102,7 +102,7 @@ func (i *iface) nextSteps() (steps []Gateway) {
 
 // noteRoles finds whether we are a gateway. A router that runs another overlay is a cluster of its own.
 func (i *iface) noteRoles() {
-	i.gateway = slices.ContainsFunc(i.Peers, func(p *radio.Peer) bool { return p.TwoWay() && (p.Foreign() || i.choseUs(p)) })
+	i.gateway = slices.ContainsFunc(i.Peers, func(p *radio.Peer) bool { return p.TwoWay() && (p.Incompatible() || i.choseUs(p)) })
 	if !i.roles.Flooding {
 		return
 	}

@@ -18,11 +18,15 @@ import (
 // all routers use, so the next one never finds itself farther from the destination than was counted on.
 func UseOneWayLinks(on *radio.Iface) {
 	o := &oneWay{Iface: on, published: new([]byte)}
-	for other := range radio.SignalsOf[*oneWay](on.Router) {
+	for other := range radio.PartsOf[*oneWay](on.Router) {
 		o.published = other.published
 	}
-	on.Signals = append(on.Signals, o)
-	on.EditGraph, on.Installed, on.Detached = o.editGraph, func(f *overlay.Flood) { o.note(f.LSA, f.LSAHeader) }, o.publish
+	on.HelloParts = append(on.HelloParts, o)
+	on.Notices = radio.Notices{
+		EditGraph: o.editGraph,
+		Installed: func(f *overlay.Flood) { o.note(f.LSA, f.LSAHeader) },
+		Detached:  o.publish,
+	}
 	on.Describers = append(on.Describers, o.describe)
 	on.Router.EachLSA(o.note)
 }
@@ -41,8 +45,14 @@ type report struct {
 	from, to netip.Addr
 }
 
+// The layout of a report, which starts with the sender's ID.
 const (
-	reportLen  = 44
+	reportCostAt     = 4
+	reportHardwareAt = 6
+	reportFromAt     = 12
+	reportToAt       = 28
+	reportLen        = 44
+
 	maxReports = 24 // the LSA then fits in any packet
 )
 
@@ -56,20 +66,24 @@ func (r report) append(b []byte) []byte {
 func findReport(b []byte, sender packet.RouterID, from netip.Addr) (report, bool) {
 	for ; len(b) >= reportLen; b = b[reportLen:] {
 		r := report{
-			sender: radio.ID(b), cost: max(binary.BigEndian.Uint16(b[4:]), 1), hardware: overlay.HardwareAddr(b[6:]),
-			from: netip.AddrFrom16([16]byte(b[12:])).Unmap(), to: netip.AddrFrom16([16]byte(b[28:])).Unmap(),
+			sender:   radio.ID(b),
+			cost:     max(binary.BigEndian.Uint16(b[reportCostAt:]), 1),
+			hardware: overlay.HardwareAddr(b[reportHardwareAt:]),
+			from:     netip.AddrFrom16([16]byte(b[reportFromAt:])).Unmap(),
+			to:       netip.AddrFrom16([16]byte(b[reportToAt:])).Unmap(),
 		}
-		if r.sender == sender && r.from == from && r.to.Is4() == from.Is4() && (r.to.IsGlobalUnicast() || r.to.IsLinkLocalUnicast()) {
+		usable := r.to.Is4() == from.Is4() && (r.to.IsGlobalUnicast() || r.to.IsLinkLocalUnicast())
+		if usable && r.sender == sender && r.from == from {
 			return r, true
 		}
 	}
 	return report{}, false
 }
 
-// Size implements [radio.Signal].
+// Size implements [radio.HelloPart].
 func (*oneWay) Size() (fixed, each int) { return 0, 0 }
 
-// ReadHello implements [radio.Signal].
+// ReadHello implements [radio.HelloPart].
 func (*oneWay) ReadHello(*radio.Peer, *overlay.IncomingHello) {}
 
 // WriteHello only keeps time: the reports travel in the LSA.
@@ -77,7 +91,7 @@ func (o *oneWay) WriteHello(*overlay.OutgoingHello) { o.publish() }
 
 func (o *oneWay) publish() {
 	var reports []byte
-	for on := range radio.SignalsOf[*oneWay](o.Router) {
+	for on := range radio.PartsOf[*oneWay](o.Router) {
 		s := on.Link.Settings()
 		for _, p := range on.Peers {
 			if on.heardOnly(p) && len(reports) < maxReports*reportLen {

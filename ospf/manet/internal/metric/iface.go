@@ -48,7 +48,7 @@ func Use(on *radio.Iface, o Options) (length func(*radio.Peer) (share float64, k
 		length = c.lengths.of
 	}
 	if len(c.parts) > 0 {
-		on.Signals = append(on.Signals, c)
+		on.HelloParts = append(on.HelloParts, c)
 	}
 	return length
 }
@@ -60,11 +60,11 @@ type costs struct {
 	basis   Basis
 	quality *quality
 	lengths *lengths
-	parts   []radio.Signal
+	parts   []radio.HelloPart
 	etx     radio.Table[uint16]
 }
 
-// Size implements [radio.Signal].
+// Size implements [radio.HelloPart].
 func (c *costs) Size() (fixed, each int) {
 	for _, part := range c.parts {
 		f, e := part.Size()
@@ -73,7 +73,7 @@ func (c *costs) Size() (fixed, each int) {
 	return fixed, each
 }
 
-// WriteHello implements [radio.Signal].
+// WriteHello implements [radio.HelloPart].
 func (c *costs) WriteHello(h *overlay.OutgoingHello) {
 	for _, part := range c.parts {
 		part.WriteHello(h)
@@ -83,7 +83,7 @@ func (c *costs) WriteHello(h *overlay.OutgoingHello) {
 	}
 }
 
-// ReadHello implements [radio.Signal].
+// ReadHello implements [radio.HelloPart].
 func (c *costs) ReadHello(p *radio.Peer, h *overlay.IncomingHello) {
 	for _, part := range c.parts {
 		part.ReadHello(p, h)

@@ -32,10 +32,10 @@ type length struct {
 	shareIsHeld bool
 }
 
-// Size implements [radio.Signal].
+// Size implements [radio.HelloPart].
 func (l *lengths) Size() (fixed, each int) { return radio.PrivateOverhead + 12, 0 }
 
-// WriteHello implements [radio.Signal].
+// WriteHello implements [radio.HelloPart].
 func (l *lengths) WriteHello(h *overlay.OutgoingHello) {
 	known := false
 	for _, p := range l.Peers {
@@ -53,7 +53,7 @@ func (l *lengths) WriteHello(h *overlay.OutgoingHello) {
 	}
 }
 
-// ReadHello implements [radio.Signal].
+// ReadHello implements [radio.HelloPart].
 func (l *lengths) ReadHello(p *radio.Peer, h *overlay.IncomingHello) {
 	s := l.states.Of(p)
 	if b, _ := private.Find(h.TLVs, radio.KindPosition); len(b) >= 12 {

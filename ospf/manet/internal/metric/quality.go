@@ -67,7 +67,7 @@ type verdict struct {
 	gated   bool
 }
 
-// Size implements [radio.Signal].
+// Size implements [radio.HelloPart].
 func (q *quality) Size() (fixed, each int) { return radio.PrivateOverhead + 2, entryLen }
 
 // WriteHello leaves gated neighbors out of the list, so that they too see the link as one-way.
@@ -91,7 +91,7 @@ func (q *quality) WriteHello(h *overlay.OutgoingHello) {
 	maps.DeleteFunc(q.histories, func(_ packet.RouterID, h *history) bool { return h.heardAt < expired })
 }
 
-// ReadHello implements [radio.Signal].
+// ReadHello implements [radio.HelloPart].
 func (q *quality) ReadHello(p *radio.Peer, h *overlay.IncomingHello) {
 	v := q.states.Of(p)
 	b, _ := private.Find(h.TLVs, radio.KindQuality)

@@ -10,7 +10,13 @@ import (
 	"github.com/gospf/gospf/ospf/packet"
 )
 
-// Size implements [radio.Signal]: three TLVs, and for each neighbor an ID and two costs.
+// Where the flags are in the values of the METRIC-MPR and PMPR TLVs (RFC 5449 §6.2, §6.3).
+const (
+	metricFlagsAt = 1
+	pmprFlagsAt   = 3
+)
+
+// Size implements [radio.HelloPart]: three TLVs, and for each neighbor an ID and two costs.
 func (i *iface) Size() (fixed, each int) { return 8 + 8 + 10, 8 }
 
 // WriteHello orders the neighbors and adds the three TLVs (RFC 5449 §5.2).
@@ -64,7 +70,7 @@ func (i *iface) writeMetric(symmetric []packet.RouterID) {
 	}
 	var uniform bool
 	if i.metric, uniform = appendCosts(append(i.metric[:0], 0, 0), i.costs); uniform {
-		i.metric[1] |= flagUniform
+		i.metric[metricFlagsAt] |= flagUniform
 	}
 }
 
@@ -93,10 +99,10 @@ func (i *iface) writePMPR() {
 	}
 	var uniform bool
 	if i.pmpr, uniform = appendCosts(i.pmpr, i.costs); uniform {
-		i.pmpr[3] |= flagUniform
+		i.pmpr[pmprFlagsAt] |= flagUniform
 	}
 	if i.router.synch && i.roles.Adjacency {
-		i.pmpr[3] |= flagSynch
+		i.pmpr[pmprFlagsAt] |= flagSynch
 	}
 }
 
@@ -119,7 +125,8 @@ func (i *iface) ReadHello(p *radio.Peer, h *overlay.IncomingHello) {
 	}
 	// §5.3.2. Its Hellos lag behind an exchange, so not being listed counts only as a change, or when it lasts.
 	overdue := p.State >= overlay.Exchange && i.Router.Now()-p.Since > i.Dead()
-	if h.ListsUs && p.Adjacent() && !s.listsAdjacent && (listedAdjacent || overdue) && s.sendsPMPR && !p.Foreign() {
+	unlisted := s.sendsPMPR && !s.listsAdjacent && (listedAdjacent || overdue)
+	if unlisted && h.ListsUs && p.Adjacent() && !p.Incompatible() {
 		p.Resynchronize()
 	}
 }

@@ -44,7 +44,7 @@ type state struct {
 
 func (s *state) neighbor(p *radio.Peer) manet.Neighbor {
 	n := manet.Neighbor{Link: manet.Link{ID: p.ID, Cost: p.Cost(), Back: s.back}, Willingness: s.willingness}
-	if !p.Foreign() {
+	if !p.Incompatible() {
 		n.Links = s.links
 	}
 	if n.Back == 0 {
@@ -71,7 +71,7 @@ func (i *iface) selectRelays() {
 			view = append(view, n)
 		}
 	}
-	chosen := mpr.FloodingRelays(manet.Neighborhood{Self: i.Router.RouterID(), Neighbors: i.addArrivals(view)})
+	chosen := mpr.FloodingRelays(manet.Neighborhood{Self: i.Router.RouterID(), Neighbors: i.addNewNeighbors(view)})
 	for _, p := range i.Peers {
 		s := i.states.Of(p)
 		s.relay = slices.Contains(chosen, p.ID)
@@ -81,9 +81,9 @@ func (i *iface) selectRelays() {
 	}
 }
 
-// addArrivals adds the routers that this Hello is the first to list, as neighbors that reach no one. Their links
+// addNewNeighbors adds the routers that this Hello is the first to list, as neighbors that reach no one. Their links
 // are about to be two-way, and a relay chosen for them would leave a needless adjacency behind.
-func (i *iface) addArrivals(view []manet.Neighbor) []manet.Neighbor {
+func (i *iface) addNewNeighbors(view []manet.Neighbor) []manet.Neighbor {
 	for _, p := range i.Peers {
 		if p.State != overlay.Init || i.states.Of(p).listed {
 			continue

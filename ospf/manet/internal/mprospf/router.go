@@ -25,21 +25,21 @@ func Use(on *radio.Iface, roles Roles) {
 	for other := range ifacesOf(on.Router) {
 		i.router = other.router
 	}
-	on.Signals = append(on.Signals, i)
+	on.HelloParts = append(on.HelloParts, i)
 	on.Describers = append(on.Describers, i.describe)
 	if roles.Flooding {
-		on.Relays = i.relays
-		on.Rules.NoSendBack = true // RFC 5449 §5.4.1 step 3 (1)
+		on.Flooding.Relays = i.relays
+		on.Flooding.Rules.NoSendBack = true // RFC 5449 §5.4.1 step 3 (1)
 	}
 	if roles.Adjacency {
-		on.Wants, on.Persistent = i.wants, true // §5.3.2
+		on.Adjacency.Wants, on.Adjacency.Persistent = i.wants, true // §5.3.2
 	}
 	if roles.Flooding && roles.Adjacency {
-		on.AckAdjacent = true
-		on.Rules.RetransmitJitter = on.Link.Settings().Retransmit / 4 // §5.4.2
+		on.Flooding.AckAdjacent = true
+		on.Flooding.Rules.RetransmitJitter = on.Link.Settings().Retransmit / 4 // §5.4.2
 	}
 	if roles.Topology {
-		on.Needs = i.needs
+		on.Topology.Needs = i.needs
 	}
 }
 
@@ -48,7 +48,7 @@ type router struct {
 	*radio.Router
 	hybrid, synch bool
 	listened      bool            // our first Hello has gone, so we have had time to hear of a higher ID
-	rival         packet.RouterID // a higher ID that was last found reachable
+	higher        packet.RouterID // a higher ID that was last found reachable
 	// members are the two-way neighbors on all interfaces, each once, by rising ID.
 	members  []member
 	selected uint64 // the revision that the selection is for
@@ -63,7 +63,7 @@ type member struct {
 }
 
 // ifacesOf yields the interfaces that signal relays.
-func ifacesOf(r *radio.Router) iter.Seq[*iface] { return radio.SignalsOf[*iface](r) }
+func ifacesOf(r *radio.Router) iter.Seq[*iface] { return radio.PartsOf[*iface](r) }
 
 // update selects again if anything that the selection reads has changed (RFC 5449 §5.2.7).
 func (r *router) update() {
@@ -111,7 +111,7 @@ func (r *router) selectPaths() {
 		switch {
 		case m.state.path || m.state.pathSelector:
 			n.Willingness += 2
-		case m.peer.Adjacent() && m.peer.Iface.AckAdjacent:
+		case m.peer.Adjacent() && m.peer.Iface.Flooding.AckAdjacent:
 			n.Willingness++
 		}
 		if m.state.path {
@@ -120,7 +120,7 @@ func (r *router) selectPaths() {
 		r.view = append(r.view, n)
 	}
 	for i := range ifacesOf(r.Router) {
-		r.view = i.addArrivals(r.view)
+		r.view = i.addNewNeighbors(r.view)
 	}
 	chosen := mpr.PathRelays(manet.Neighborhood{Self: r.RouterID(), Neighbors: r.view})
 	for i := range ifacesOf(r.Router) {
@@ -148,12 +148,12 @@ func (r *router) highest() bool {
 		_, reachable := r.Reach(id)
 		return reachable
 	}
-	if outranks(r.rival) {
+	if outranks(r.higher) {
 		return false
 	}
 	routers := r.Routers()
 	if at := slices.IndexFunc(routers, outranks); at >= 0 {
-		r.rival = routers[at]
+		r.higher = routers[at]
 		return false
 	}
 	return true

@@ -28,6 +28,16 @@ const (
 	defaultWillingness = 128
 )
 
+// The layout of the Active Overlapping Relay TLV (§3.3.6): a count of the relays added, flags, and then the IDs.
+const (
+	relaysAddedAt   = 0
+	relaysFlagsAt   = 1
+	relaysHeaderLen = 4
+
+	optionsLen = 4
+	shortTLV   = radio.TLVHeaderLen + 4 // one with a value of a single word
+)
+
 var be = binary.BigEndian
 
 // willingnesses spreads the settings 1 to 6 over RFC 5820's byte. The ends also set the N and the A bit.
@@ -48,7 +58,7 @@ func UseHellos(on *radio.Iface, o Options) {
 	if o.IncrementalHellos {
 		h.changes = &changes{}
 	}
-	on.Signals = append(on.Signals, h)
+	on.HelloParts = append(on.HelloParts, h)
 }
 
 // hello writes and reads the TLVs of RFC 5820 on one interface.
@@ -75,15 +85,15 @@ type state struct {
 
 func (h *hello) always() bool { return h.willingness == willingnesses[6] }
 
-// Size implements [radio.Signal]. A neighbor may be named as a relay, in a request, and as dropped.
+// Size implements [radio.HelloPart]. A neighbor may be named as a relay, in a request, and as dropped.
 func (h *hello) Size() (fixed, each int) {
 	if h.changes == nil {
-		return 3 * 8, 4
+		return 3 * shortTLV, radio.IDLen
 	}
-	return 4*8 + 2*4, 12
+	return 4*shortTLV + 2*radio.TLVHeaderLen, 3 * radio.IDLen
 }
 
-// WriteHello implements [radio.Signal].
+// WriteHello implements [radio.HelloPart].
 func (h *hello) WriteHello(out *overlay.OutgoingHello) {
 	var options uint32
 	h.active = h.active[:0]
@@ -140,11 +150,11 @@ func appendIDs(b []byte, ids []packet.RouterID) []byte {
 	return b
 }
 
-// ReadHello implements [radio.Signal]. Without an LLS block the last state of the relays stands.
+// ReadHello implements [radio.HelloPart]. Without an LLS block the last state of the relays stands.
 func (h *hello) ReadHello(p *radio.Peer, in *overlay.IncomingHello) {
 	s := h.states.Of(p)
 	var options uint32
-	if b, _ := radio.Find(in.TLVs, typeOptions); len(b) >= 4 {
+	if b, _ := radio.Find(in.TLVs, typeOptions); len(b) >= optionsLen {
 		options = be.Uint32(b)
 	}
 	whole := true
@@ -170,11 +180,15 @@ func (h *hello) readRelays(p *radio.Peer, s *state, tlvs []packet.TLV, whole boo
 	if !ok && whole {
 		p.RelayFor, s.always, s.avoid = false, false, false
 	}
-	if len(b) < 4 || 4*int(b[0]) > len(b)-4 {
+	if len(b) < relaysHeaderLen {
 		return
 	}
-	s.always, s.avoid = b[1]&flagAlways != 0, b[1]&flagAvoid != 0
-	if at := radio.IDs(b[4:]).Index(h.Router.RouterID()); at >= 0 || whole {
-		p.RelayFor = at >= 0 && at < int(b[0])
+	added, flags, ids := int(b[relaysAddedAt]), b[relaysFlagsAt], radio.IDs(b[relaysHeaderLen:])
+	if added > ids.Len() {
+		return
+	}
+	s.always, s.avoid = flags&flagAlways != 0, flags&flagAvoid != 0
+	if at := ids.Index(h.Router.RouterID()); at >= 0 || whole {
+		p.RelayFor = at >= 0 && at < added
 	}
 }

@@ -1,6 +1,7 @@
 package orsp
 
 import (
+	"math"
 	"slices"
 
 	"github.com/gospf/gospf/ospf/manet/internal/radio"
@@ -13,6 +14,12 @@ const (
 	flagRequest    = 0x8000
 	flagFullState  = 0x4000
 	flagIncomplete = 0x2000
+)
+
+// The layout of that TLV: a sequence number, and then the flags.
+const (
+	sequenceFlagsAt = 2
+	sequenceLen     = 4
 )
 
 // dropRepeats is the number of Hellos that name a dropped neighbor (§3.2.6.2).
@@ -57,7 +64,8 @@ func (h *hello) writeChanges(out *overlay.OutgoingHello) (added, dropped []packe
 	c.listed, c.added, c.dropped = c.listed[:0], c.added[:0], c.dropped[:0]
 	for _, id := range out.Neighbors {
 		p := h.Peer(id)
-		if full || p == nil || p.State < overlay.Exchange || !h.states.Of(p).incremental || !slices.Contains(c.neighbors, id) {
+		readsChanges := p != nil && p.State >= overlay.Exchange && h.states.Of(p).incremental
+		if full || !readsChanges || !slices.Contains(c.neighbors, id) {
 			c.listed = append(c.listed, id)
 		}
 	}
@@ -114,8 +122,8 @@ func (h *hello) writeSequence(out *overlay.OutgoingHello, flags uint16) {
 func (h *hello) readChanges(s *state, in *overlay.IncomingHello) (full bool) {
 	self := h.Router.RouterID()
 	var sequence, flags uint16
-	if b, _ := radio.Find(in.TLVs, typeSequence); len(b) >= 4 {
-		sequence, flags = be.Uint16(b), be.Uint16(b[2:])
+	if b, _ := radio.Find(in.TLVs, typeSequence); len(b) >= sequenceLen {
+		sequence, flags = be.Uint16(b), be.Uint16(b[sequenceFlagsAt:])
 	}
 	meansUs := func(typ uint16) bool {
 		ids, ok := radio.Find(in.TLVs, typ)
@@ -125,7 +133,8 @@ func (h *hello) readChanges(s *state, in *overlay.IncomingHello) (full bool) {
 		h.changes.asked = true
 	}
 	complete := flags&flagIncomplete == 0
-	restarted := sequence == 1 && complete && flags&flagFullState == 0 && s.sequence != 1 && s.sequence != 0xffff
+	backToOne := sequence == 1 && s.sequence != 1 && s.sequence != math.MaxUint16 // and not by wrapping
+	restarted := backToOne && complete && flags&flagFullState == 0
 	full = flags&flagFullState != 0 && meansUs(typeFullStateFor) || restarted
 
 	drops, _ := radio.Find(in.TLVs, typeDrop)
@@ -133,11 +142,12 @@ func (h *hello) readChanges(s *state, in *overlay.IncomingHello) (full bool) {
 	in.ListsUs = s.listsUs
 
 	relays, _ := radio.Find(in.TLVs, typeRelays)
-	news := len(in.Neighbors) > 0 || len(drops) > 0 || len(relays) > 4
+	hasChanges := len(in.Neighbors) > 0 || len(drops) > 0 || len(relays) > relaysHeaderLen
+	follows := sequence == next(s.sequence) && complete && hasChanges
 	switch {
 	case full:
 		s.sequence, s.missing = sequence, false
-	case s.sequence != 0 && (sequence == s.sequence || sequence == next(s.sequence) && complete && news):
+	case s.sequence != 0 && (sequence == s.sequence || follows):
 		s.sequence = sequence
 		s.missing = s.missing || !s.listsUs // §3.2.7
 	default:

@@ -6,17 +6,17 @@ import (
 	"time"
 
 	"github.com/gospf/gospf/ospf/manet/internal/radio"
+	"github.com/gospf/gospf/ospf/manet/smartpeering"
 	"github.com/gospf/gospf/ospf/overlay"
 )
 
-// UsePeering has an interface form an adjacency only with a neighbor that synchronized links do not reach yet
-// (RFC 5820 §3.5).
+// UsePeering has an interface form adjacencies by the rule of package smartpeering (RFC 5820 §3.5).
 func UsePeering(on *radio.Iface) {
 	synced := on.Router.Synced
-	on.Reachable = func(p *radio.Peer) bool { return synced.Reaches(p.ID) }
-	on.Wants = func(p *radio.Peer) bool { return !synced.Reaches(p.ID) }
-	on.Persistent, on.MarksSynced = true, true
-	on.Signals = append(on.Signals, &peering{Iface: on})
+	on.Topology.Reachable = func(p *radio.Peer) bool { return synced.Reaches(p.ID) }
+	on.Adjacency.Wants = func(p *radio.Peer) bool { return smartpeering.NeedsAdjacency(synced.Paths(), p.ID) }
+	on.Adjacency.Persistent, on.Topology.MarksSynced = true, true
+	on.HelloParts = append(on.HelloParts, &peering{Iface: on})
 }
 
 // peering ends adjacencies that only our side still holds. That happens when a neighbor times us out and hears
@@ -26,27 +26,27 @@ type peering struct {
 	confirmed radio.Table[time.Duration]
 }
 
-// patience is how many dead intervals an adjacent neighbor may go without advertising us. Scoped updates can be slow.
-const patience = 5
+// unconfirmedLimit is how many dead intervals an adjacent neighbor may go without advertising us. Scoped updates can be slow.
+const unconfirmedLimit = 5
 
-// Size implements [radio.Signal].
+// Size implements [radio.HelloPart].
 func (*peering) Size() (fixed, each int) { return 0, 0 }
 
-// ReadHello implements [radio.Signal].
+// ReadHello implements [radio.HelloPart].
 func (*peering) ReadHello(*radio.Peer, *overlay.IncomingHello) {}
 
-// WriteHello implements [radio.Signal].
+// WriteHello implements [radio.HelloPart].
 func (s *peering) WriteHello(*overlay.OutgoingHello) {
 	now := s.Router.Now()
 	for _, p := range s.Peers {
-		if p.State < overlay.Exchange || p.Foreign() {
+		if p.State < overlay.Exchange || p.Incompatible() {
 			continue
 		}
 		confirmed := s.confirmed.Of(p)
 		// An exchange that is needed may take as long as it likes.
-		if s.Router.Synced.Lists(p.ID, s.Router.RouterID()) || p.State < overlay.Full && s.Wants(p) {
+		if s.Router.Synced.Lists(p.ID) || p.State < overlay.Full && s.Adjacency.Wants(p) {
 			*confirmed = now
-		} else if now-max(*confirmed, p.Since) > patience*s.Dead() {
+		} else if now-max(*confirmed, p.Since) > unconfirmedLimit*s.Dead() {
 			p.Resynchronize()
 		}
 	}

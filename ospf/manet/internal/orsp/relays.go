@@ -17,30 +17,30 @@ import (
 type relays struct {
 	*hello
 	pushback, jitter time.Duration
-	held             map[packet.Key]held
+	held             map[packet.Key]pushedBack
 
 	view, selectedFor []manet.Neighbor
 	links             [2][]manet.Link // the storage of those two views
 	chosen            []packet.RouterID
 }
 
-// held is an LSA that we wait to relay, in case an active relay fails to.
-type held struct {
-	seq     packet.SeqNum
-	since   time.Duration
-	again   time.Duration // when another router's late relay has put ours off to
-	settled bool          // it has been put off once, which is the limit
-	sent    bool
+// pushedBack is an LSA that we wait to relay, in case an active relay fails to.
+type pushedBack struct {
+	seq       packet.SeqNum
+	since     time.Duration
+	again     time.Duration // when another router's late relay has moved ours to
+	restarted bool          // its timer has been restarted once, which is the limit
+	sent      bool
 }
 
 func useRelays(h *hello) *relays {
 	// §3.3.10 gives only bounds: ack < pushback, and pushback < RxmtInterval/2.
 	retransmit := h.Link.Settings().Retransmit
-	r := &relays{hello: h, pushback: retransmit * 3 / 10, jitter: retransmit / 10, held: map[packet.Key]held{}}
-	h.Rules.AckDelay = retransmit / 10
-	h.Rules.NoSendBack = true // §3.3.8 rule 2C
-	h.Relays, h.Pushback, h.Duplicate = r.relay, r, r.duplicate
-	h.MarksSynced = true                                    // the two-hop view comes from router-LSAs
+	r := &relays{hello: h, pushback: retransmit * 3 / 10, jitter: retransmit / 10, held: map[packet.Key]pushedBack{}}
+	h.Flooding.Rules.AckDelay = retransmit / 10
+	h.Flooding.Rules.NoSendBack = true // §3.3.8 rule 2C
+	h.Flooding.Relays, h.Flooding.Pushback, h.Flooding.Duplicate = r.relay, r, r.duplicate
+	h.Topology.MarksSynced = true                           // the two-hop view comes from router-LSAs
 	h.KeepsAliveBy = append(h.KeepsAliveBy, packet.TypeAck) // §3.3.9 rule 6
 	return r
 }
@@ -58,7 +58,7 @@ func (r *relays) choose() {
 		p.Relay = p.State == overlay.Full && slices.Contains(r.chosen, p.ID)
 	}
 	now := r.Router.Now()
-	maps.DeleteFunc(r.held, func(_ packet.Key, h held) bool { return now-h.since > 4*r.pushback })
+	maps.DeleteFunc(r.held, func(_ packet.Key, h pushedBack) bool { return now-h.since > 4*r.pushback })
 }
 
 func sameNeighbor(a, b manet.Neighbor) bool {
@@ -68,7 +68,7 @@ func sameNeighbor(a, b manet.Neighbor) bool {
 func (r *relays) gather() {
 	r.view = r.view[:0]
 	links := r.links[0][:0]
-	for h := range radio.SignalsOf[*hello](r.Router) {
+	for h := range radio.PartsOf[*hello](r.Router) {
 		for _, p := range h.Peers {
 			if h.relays == nil || p.State != overlay.Full {
 				continue
@@ -92,7 +92,7 @@ func (r *relays) relay(from *radio.Peer, out *radio.Iface, f *overlay.Flood) ove
 	if out != r.Iface || from.RelayFor || r.always() {
 		return overlay.Relay{Send: true}
 	}
-	r.held[f.Key] = held{seq: f.Seq, since: r.Router.Now()}
+	r.held[f.Key] = pushedBack{seq: f.Seq, since: r.Router.Now()}
 	return overlay.Relay{Send: true, After: r.pushback + r.Jitter(r.jitter)}
 }
 
@@ -107,8 +107,8 @@ func (r *relays) duplicate(from *radio.Peer, copied *overlay.Receipt) {
 	case from.RelayFor: // rule 1: a router that we are active for has now sent it too
 		h.sent = true
 		r.Link.Flood(copied.Key, false)
-	case !h.settled && now-h.since > r.Rules.AckDelay: // rule 2B: an active relay would have been quicker
-		h.again, h.settled = now+r.pushback+r.Jitter(r.jitter), true
+	case !h.restarted && now-h.since > r.Flooding.Rules.AckDelay: // rule 2B: an active relay would have been quicker
+		h.again, h.restarted = now+r.pushback+r.Jitter(r.jitter), true
 	}
 	r.held[copied.Key] = h
 }
@@ -117,7 +117,7 @@ func (r *relays) duplicate(from *radio.Peer, copied *overlay.Receipt) {
 func (r *relays) Reconsider(f *overlay.Flood, waiting []overlay.Neighbor) overlay.Relay {
 	h := r.held[f.Key]
 	needed := len(waiting) > 0 && !h.sent
-	if left := h.again - r.Router.Now(); needed && h.settled && left > 0 {
+	if left := h.again - r.Router.Now(); needed && h.restarted && left > 0 {
 		return overlay.Relay{Send: true, After: left}
 	}
 	delete(r.held, f.Key)

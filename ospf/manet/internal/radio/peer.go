@@ -25,7 +25,7 @@ type Peer struct {
 
 	neighbor           overlay.Neighbor
 	slot               int
-	foreign, weak      bool
+	incompatible, weak bool
 	measured, override uint16 // costs; zero for none
 	routable           bool
 	advertised         bool
@@ -44,13 +44,13 @@ func (p *Peer) Addr() netip.Addr { return p.neighbor.Addr() }
 // Resynchronize takes an adjacency back to 2-Way, from where it forms anew if it is wanted.
 func (p *Peer) Resynchronize() { p.neighbor.Resynchronize() }
 
-// Foreign reports whether it runs another overlay. Then we fall back on plain OSPF with it.
-func (p *Peer) Foreign() bool { return p.foreign }
+// Incompatible reports whether it runs another overlay. Then we fall back on plain OSPF with it.
+func (p *Peer) Incompatible() bool { return p.incompatible }
 
-// SetForeign sets what Foreign reports.
-func (p *Peer) SetForeign(foreign bool) {
-	if foreign != p.foreign {
-		p.foreign = foreign
+// SetIncompatible sets what Incompatible reports.
+func (p *Peer) SetIncompatible(incompatible bool) {
+	if incompatible != p.incompatible {
+		p.incompatible = incompatible
 		p.Iface.Router.Revision++
 		p.Iface.Router.Changed(overlay.ChangedAdjacencies | overlay.ChangedLinks)
 	}
@@ -81,26 +81,4 @@ func (p *Peer) SetCost(cost uint16) {
 	if p.measured = cost; p.Cost() != was && p.TwoWay() {
 		p.Iface.Router.costsChanged()
 	}
-}
-
-// Table holds a part's own state for each peer of one interface. The zero value is empty.
-type Table[T any] struct {
-	rows []*row[T]
-}
-
-type row[T any] struct {
-	owner *Peer
-	value T
-}
-
-// Of returns the state for a peer, which starts as zero.
-func (t *Table[T]) Of(p *Peer) *T {
-	for len(t.rows) <= p.slot {
-		t.rows = append(t.rows, new(row[T]))
-	}
-	r := t.rows[p.slot]
-	if r.owner != p {
-		*r = row[T]{owner: p}
-	}
-	return &r.value
 }

@@ -13,8 +13,8 @@ func (r *Router) Report() (report overlay.Report) {
 	for _, i := range r.Ifaces {
 		link := overlay.LinkReport{
 			Name:     i.Link.Name(),
-			Relays:   i.IDs(func(p *Peer) bool { return p.TwoWay() && (p.Relay || i.Relays == nil) }),
-			RelayFor: i.IDs(func(p *Peer) bool { return p.TwoWay() && (p.RelayFor || p.foreign || i.Relays == nil) }),
+			Relays:   i.IDs(func(p *Peer) bool { return p.TwoWay() && (p.Relay || i.Flooding.Relays == nil) }),
+			RelayFor: i.IDs(func(p *Peer) bool { return p.TwoWay() && (p.RelayFor || p.incompatible || i.Flooding.Relays == nil) }),
 		}
 		for _, describe := range i.Describers {
 			link.Facts = append(link.Facts, describe()...)

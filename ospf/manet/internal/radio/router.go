@@ -1,7 +1,7 @@
 // Package radio joins the parts of a radio overlay into one [overlay.Overlay].
 //
 // An [Iface] starts out as the classic baseline: everyone relays, synchronizes and advertises, with multicast
-// acknowledgments and jitter. Each part then replaces the decisions that it is about, and adds its [Signal] to Hellos.
+// acknowledgments and jitter. Each part then replaces the decisions that it is about, and adds its [HelloPart] to Hellos.
 package radio
 
 import (
@@ -19,7 +19,7 @@ type Router struct {
 	Synced *Synced
 	// Position is the last one measured, or nil.
 	Position *overlay.Position
-	// Revision grows when a peer starts or ceases to be two-way, weak or foreign, and when a cost changes.
+	// Revision grows when a peer starts or ceases to be two-way, weak or incompatible, and when a cost changes.
 	Revision uint64
 
 	peers map[overlay.Neighbor]*Peer
@@ -49,8 +49,8 @@ func (r *Router) Detach(link overlay.Link) {
 	r.Ifaces = slices.DeleteFunc(r.Ifaces, func(other *Iface) bool { return other == i })
 	r.Revision++
 	r.Synced.publish()
-	if i.Detached != nil {
-		i.Detached()
+	if i.Notices.Detached != nil {
+		i.Notices.Detached()
 	}
 }
 
@@ -67,12 +67,12 @@ func (r *Router) iface(link overlay.Link) *Iface {
 func (r *Router) EditGraph(g overlay.Graph) {
 	for _, i := range r.Ifaces {
 		for _, p := range i.Peers {
-			if i.RoutesOverTwoWay && p.TwoWay() {
+			if i.Topology.RoutesOverTwoWay && p.TwoWay() {
 				g.UseNeighbor(p.neighbor, uint32(p.Cost()))
 			}
 		}
-		if i.EditGraph != nil {
-			i.EditGraph(g)
+		if i.Notices.EditGraph != nil {
+			i.Notices.EditGraph(g)
 		}
 	}
 }
@@ -80,11 +80,14 @@ func (r *Router) EditGraph(g overlay.Graph) {
 // RoutesComputed takes again the decisions that depend on who is reachable.
 func (r *Router) RoutesComputed() {
 	for _, i := range r.Ifaces {
+		if i.Notices.RoutesComputed != nil {
+			i.Notices.RoutesComputed()
+		}
 		for _, p := range i.Peers {
-			if p.State == overlay.TwoWay && i.Wants(p) {
+			if p.State == overlay.TwoWay && i.Adjacency.Wants(p) {
 				r.Changed(overlay.ChangedAdjacencies)
 			}
-			if i.Unsynchronized && p.TwoWay() && !p.routable && i.routable(p) {
+			if i.Topology.becameRoutable(p) {
 				r.Changed(overlay.ChangedLinks)
 			}
 		}
@@ -95,8 +98,8 @@ func (r *Router) RoutesComputed() {
 func (r *Router) Installed(f *overlay.Flood, _ packet.LSA) {
 	r.Synced.installed(f)
 	for _, i := range r.Ifaces {
-		if i.Installed != nil {
-			i.Installed(f)
+		if i.Notices.Installed != nil {
+			i.Notices.Installed(f)
 		}
 	}
 }

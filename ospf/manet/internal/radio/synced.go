@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/gospf/gospf/ospf/manet"
+	"github.com/gospf/gospf/ospf/manet/smartpeering"
 	"github.com/gospf/gospf/ospf/overlay"
 	"github.com/gospf/gospf/ospf/packet"
 )
@@ -14,15 +15,15 @@ import (
 const unsynchronizedBit = 0x01
 
 // Synced is the graph of the links that are advertised as synchronized (RFC 5820 §3.5.4.2). It reads a router's
-// links only when a search gets there, and searches only as far as a question needs.
+// links only when a search gets there.
 type Synced struct {
 	router *Router
 	nodes  map[packet.RouterID]*node
-	// The search under way puts its number on the nodes that it finds, and has left those of queue before next.
-	search    uint64
-	searching bool
-	queue     []*node
-	next      int
+	paths  smartpeering.Paths
+	// current is whether paths and own are for the graph as it is.
+	current bool
+	// own comes from the neighbors' states, since our own router-LSA may lag behind them.
+	own []packet.RouterID
 
 	installs  uint64
 	edges     []overlay.Edge
@@ -30,20 +31,18 @@ type Synced struct {
 }
 
 type node struct {
-	id      packet.RouterID
-	links   []*node
+	links   []packet.RouterID
 	current bool
 	transit bool // it is no stub router (RFC 6987)
-	search  uint64
 }
 
 // forgetAfter is the number of LSAs after which the cache starts afresh, to shed routers that have left.
 const forgetAfter = 4096
 
-func (s *Synced) restart() { s.searching = false }
+func (s *Synced) restart() { s.current = false }
 
 func (s *Synced) installed(f *overlay.Flood) {
-	if len(s.nodes) == 0 {
+	if len(s.nodes) == 0 && !s.current {
 		return
 	}
 	v := s.router.Version()
@@ -60,88 +59,62 @@ func (s *Synced) installed(f *overlay.Flood) {
 	s.restart()
 }
 
+// Paths returns the paths from this router.
+func (s *Synced) Paths() *smartpeering.Paths {
+	if !s.current {
+		s.current, s.own = true, s.appendOwn(s.own[:0])
+		s.paths.Reset(s, s.router.RouterID())
+	}
+	return &s.paths
+}
+
 // Reaches reports whether a path of links that both ends advertise as synchronized leads to a router.
-func (s *Synced) Reaches(id packet.RouterID) bool {
-	if !s.searching {
-		s.start()
-	}
-	goal := s.node(id)
-	for ; goal.search != s.search && s.next < len(s.queue); s.next++ {
-		from := s.queue[s.next]
-		for _, to := range s.linksOf(from) {
-			s.visit(from, to)
-		}
-	}
-	return goal.search == s.search
+func (s *Synced) Reaches(id packet.RouterID) bool { return s.Paths().Reach(id) }
+
+// Lists reports whether another router advertises a synchronized link to this one.
+func (s *Synced) Lists(from packet.RouterID) bool {
+	links, _ := s.Synchronized(from)
+	return slices.Contains(links, s.router.RouterID())
 }
 
-// start takes the first hops from the neighbors' states, since our own router-LSA may lag behind them.
-func (s *Synced) start() {
-	s.search++
-	s.searching, s.queue, s.next = true, s.queue[:0], 0
-	root := s.node(s.router.RouterID())
-	root.search = s.search
-	for _, link := range s.router.Links() {
-		least := overlay.Full
-		if s.router.iface(link) == nil {
-			least = overlay.TwoWay // a Designated Router may stand between us
-		}
-		for _, n := range link.Neighbors() {
-			if n.State() >= least {
-				s.visit(root, s.node(n.ID()))
-			}
-		}
-	}
-}
-
-func (s *Synced) visit(from, to *node) {
-	if to.search != s.search && slices.Contains(s.linksOf(to), from) {
-		to.search = s.search
-		if to.transit {
-			s.queue = append(s.queue, to)
-		}
-	}
-}
-
-// Lists reports whether one router advertises a synchronized link to another.
-func (s *Synced) Lists(from, to packet.RouterID) bool {
-	return slices.Contains(s.linksOf(s.node(from)), s.node(to))
-}
-
-// AppendLinks appends the links that a router advertises as synchronized, without their costs.
+// AppendLinks appends the links that another router advertises as synchronized, without their costs.
 func (s *Synced) AppendLinks(links []manet.Link, of packet.RouterID) []manet.Link {
-	for _, n := range s.linksOf(s.node(of)) {
-		links = append(links, manet.Link{ID: n.id})
+	ids, _ := s.Synchronized(of)
+	for _, id := range ids {
+		links = append(links, manet.Link{ID: id})
 	}
 	return links
 }
 
-func (s *Synced) node(id packet.RouterID) *node {
+// Synchronized implements [smartpeering.Graph].
+func (s *Synced) Synchronized(id packet.RouterID) (with []packet.RouterID, transit bool) {
+	if id == s.router.RouterID() {
+		return s.own, true
+	}
 	n := s.nodes[id]
 	if n == nil {
-		n = &node{id: id}
+		n = new(node)
 		s.nodes[id] = n
 	}
-	return n
+	if !n.current {
+		s.read(n, id)
+	}
+	return n.links, n.transit
 }
 
-func (s *Synced) linksOf(n *node) []*node {
-	if n.current {
-		return n.links
-	}
-	n.current, n.transit, n.links = true, false, n.links[:0]
+func (s *Synced) read(n *node, id packet.RouterID) {
+	*n = node{current: true, links: n.links[:0]}
 	var list IDs
 	if s.router.Version() == packet.V2 {
-		list = s.router.OwnLSA(KindSynced, n.id)
+		list = s.router.OwnLSA(KindSynced, id)
 	}
-	s.edges = s.router.Edges(s.edges[:0], n.id)
+	s.edges = s.router.Edges(s.edges[:0], id)
 	for _, e := range s.edges {
 		if e.Flags&unsynchronizedBit == 0 && (list == nil || list.Contains(e.To)) {
-			n.links = append(n.links, s.node(e.To))
+			n.links = append(n.links, e.To)
 			n.transit = n.transit || e.Cost < math.MaxUint16
 		}
 	}
-	return n.links
 }
 
 // publish keeps our OSPFv2 list of synchronized neighbors up to date, while an interface needs one.
@@ -151,17 +124,19 @@ func (s *Synced) publish() {
 		return
 	}
 	var body []byte
-	if slices.ContainsFunc(r.Ifaces, func(i *Iface) bool { return i.MarksSynced && i.Unsynchronized }) {
+	if slices.ContainsFunc(r.Ifaces, func(i *Iface) bool { return i.Topology.MarksSynced && i.Topology.Unsynchronized }) {
 		body = StartLSA(KindSynced)
-		for _, id := range s.synchronized() {
+		ids := s.appendOwn(nil)
+		slices.Sort(ids)
+		for _, id := range slices.Compact(ids) {
 			body = AppendID(body, id)
 		}
 	}
 	r.Publish(KindSynced, &s.published, body)
 }
 
-// synchronized returns our Full peers, and all that we reach by wire.
-func (s *Synced) synchronized() (ids []packet.RouterID) {
+// appendOwn appends our Full peers, and all two-way neighbors on a wire, where a Designated Router may stand between us.
+func (s *Synced) appendOwn(ids []packet.RouterID) []packet.RouterID {
 	for _, link := range s.router.Links() {
 		wired := s.router.iface(link) == nil
 		for _, n := range link.Neighbors() {
@@ -170,6 +145,5 @@ func (s *Synced) synchronized() (ids []packet.RouterID) {
 			}
 		}
 	}
-	slices.Sort(ids)
-	return slices.Compact(ids)
+	return ids
 }

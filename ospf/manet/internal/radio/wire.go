@@ -22,8 +22,16 @@ const (
 	KindOneWay   = 7 // an LSA
 )
 
-// PrivateOverhead bounds the bytes that a private TLV takes beyond its payload.
-const PrivateOverhead = 4 + 6 + 3
+// Sizes on the wire.
+const (
+	IDLen        = 4
+	TLVHeaderLen = 4
+	// PrivateOverhead bounds the bytes that a private TLV takes beyond its payload.
+	PrivateOverhead = TLVHeaderLen + privateHeaderLen + maxPadding
+
+	privateHeaderLen = 6 // enterprise number, version and kind
+	maxPadding       = 3
+)
 
 // AppendID appends a router ID.
 func AppendID(b []byte, id packet.RouterID) []byte {
@@ -37,10 +45,10 @@ func ID(b []byte) packet.RouterID { return packet.RouterID(binary.BigEndian.Uint
 type IDs []byte
 
 // Len returns the number of IDs.
-func (l IDs) Len() int { return len(l) / 4 }
+func (l IDs) Len() int { return len(l) / IDLen }
 
 // At returns an ID by its place.
-func (l IDs) At(i int) packet.RouterID { return ID(l[4*i:]) }
+func (l IDs) At(i int) packet.RouterID { return ID(l[IDLen*i:]) }
 
 // Index returns the place of an ID, or -1.
 func (l IDs) Index(id packet.RouterID) int {

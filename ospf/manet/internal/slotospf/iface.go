@@ -23,8 +23,8 @@ const (
 // the radio's range.
 func Use(on *radio.Iface, length func(*radio.Peer) (share float64, known bool)) {
 	i := &iface{Iface: on, length: length}
-	on.Signals = append(on.Signals, i)
-	on.Wants = func(p *radio.Peer) bool { return i.states.Of(p).chosen }
+	on.HelloParts = append(on.HelloParts, i)
+	on.Adjacency.Wants = func(p *radio.Peer) bool { return i.states.Of(p).chosen }
 }
 
 type iface struct {
@@ -46,7 +46,7 @@ type state struct {
 	chosen  bool
 }
 
-// Size implements [radio.Signal].
+// Size implements [radio.HelloPart].
 func (i *iface) Size() (fixed, each int) {
 	if i.length == nil {
 		return 0, 0
@@ -87,7 +87,7 @@ func (i *iface) choose() {
 	self := i.Router.RouterID()
 	i.view = i.view[:0]
 	for _, p := range i.Peers {
-		if !p.TwoWay() || p.Foreign() {
+		if !p.TwoWay() || p.Incompatible() {
 			continue
 		}
 		s := i.states.Of(p)
@@ -118,7 +118,7 @@ func (s *state) sortedLinks() []manet.Link {
 	return s.links
 }
 
-// ReadHello implements [radio.Signal].
+// ReadHello implements [radio.HelloPart].
 func (i *iface) ReadHello(p *radio.Peer, h *overlay.IncomingHello) {
 	var lengths []byte
 	if i.length != nil {
