@@ -91,6 +91,8 @@ type Instance struct {
 	RFC1583       bool   `toml:"rfc1583-compatibility"`
 	RestartHelper *bool  `toml:"graceful-restart-helper"` // the default is true
 	MaxPaths      uint16 `toml:"max-paths,nonzero"`
+	// GracefulRestart lets the next process resume where this one ends.
+	GracefulRestart *GracefulRestart `toml:"graceful-restart"`
 	// LABit marks OSPFv3 host addresses as local, as RFC 5340 asks. FRR 8's border routers mishandle that.
 	LABit bool `toml:"la-bit"`
 	// ReferenceBandwidth, in Mbit/s, is divided by a link's speed to give its default cost.
@@ -172,6 +174,7 @@ type Interface struct {
 	Unicast        *bool           `toml:"unicast"`
 	Neighbors      []Neighbor      `toml:"neighbors"`
 	Authentication *Authentication `toml:"authentication"`
+	BFD            *BFD            `toml:"bfd"`
 
 	// Settings choose the overlay of a MANET interface.
 	profile.Settings

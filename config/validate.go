@@ -153,6 +153,7 @@ func (v *checker) instance(at string, in *Instance) {
 	}
 	v.areas(at, in)
 	v.interfaces(at, in)
+	v.gracefulRestart(at+".graceful-restart", in.GracefulRestart)
 	v.announcements(at, in)
 	v.policy(at, in)
 }

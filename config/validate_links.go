@@ -87,6 +87,7 @@ func (v *checker) interfaces(at string, in *Instance) {
 		v.neighbors(at, in, i, network)
 		v.authentication(at, i.Authentication, in.Version)
 		v.overlay(at, i, radios)
+		v.bfd(at+".bfd", i.BFD)
 	}
 }
 
