@@ -41,11 +41,18 @@ func linkLocal(router int) netip.Addr {
 	return netip.AddrFrom16([16]byte{0: 0xfe, 1: 0x80, 14: byte((router + 1) >> 8), 15: byte(router + 1)})
 }
 
-func routerID(router int) packet.RouterID {
-	return packet.RouterID(10<<24 | loopbackNet<<16 | router + 1)
+// numberBits is how many of a router ID's low bits hold the router's number.
+const numberBits = 11
+
+func (s *Scenario) routerID(router int) packet.RouterID {
+	middle := loopbackNet << 16
+	if s.SpreadIDs {
+		middle = s.random(streamIDs, router).IntN(1<<(24-numberBits)) << numberBits
+	}
+	return packet.RouterID(10<<24 | middle | router + 1)
 }
 
-func indexOfID(id packet.RouterID) int { return int(id&0xffff) - 1 }
+func indexOfID(id packet.RouterID) int { return int(id&(1<<numberBits-1)) - 1 }
 
 // indexOfAddr returns the router that has a loopback, radio or link-local address.
 func indexOfAddr(a netip.Addr) int {
@@ -58,32 +65,40 @@ func ownerOf(p netip.Prefix) (router int, ok bool) {
 	return indexOfAddr(p.Addr()), loopbacks4.Contains(p.Addr()) || loopbacks6.Contains(p.Addr())
 }
 
-func (s *Scenario) hostAddress(net, router int) ospf.Address {
-	if s.Protocol == V3IPv6 {
+func (p Protocol) hostAddress(net, router int) ospf.Address {
+	if p == V3IPv6 {
 		return ospf.Address{Prefix: netip.PrefixFrom(ipv6(net, router+1), 128)}
 	}
 	return ospf.Address{Prefix: netip.PrefixFrom(ipv4(net, router+1), 32)}
 }
 
-func (s *Scenario) version() packet.Version {
-	if s.Protocol == V2 {
+// protocols returns that of each instance on a router.
+func (s *Scenario) protocols() []Protocol {
+	if s.Protocol == DualStack {
+		return []Protocol{V2, V3IPv6}
+	}
+	return []Protocol{s.Protocol}
+}
+
+func (p Protocol) version() packet.Version {
+	if p == V2 {
 		return packet.V2
 	}
 	return packet.V3
 }
 
-// config returns a router's configuration, but for its seed.
-func (s *Scenario) config(router int, ports []port) ospf.Config {
-	cfg := ospf.Config{RouterID: routerID(router), Version: s.version(), IPv4: s.Protocol == V3IPv4, MaxNeighbors: maxRouters}
+// config returns the configuration of a router's instance, but for its seed.
+func (s *Scenario) config(protocol Protocol, router int, ports []port) ospf.Config {
+	cfg := ospf.Config{RouterID: s.routerID(router), Version: protocol.version(), IPv4: protocol == V3IPv4, MaxNeighbors: maxRouters}
 	local := ospf.Address{Prefix: netip.PrefixFrom(linkLocal(router), 64)}
 	cfg.Interfaces = []ospf.Interface{{
 		Index: loopbackIndex, Name: "lo", Loopback: true, Passive: true,
-		Addrs: []ospf.Address{s.hostAddress(loopbackNet, router)},
+		Addrs: []ospf.Address{protocol.hostAddress(loopbackNet, router)},
 	}}
 	if router < s.Nodes {
 		cfg.Interfaces = append(cfg.Interfaces, ospf.Interface{
 			Index: radioIndex, Name: radioName, Network: ospf.MANET, Priority: 1, Timers: s.Timers, Overlay: s.Overlay,
-			Addrs:        []ospf.Address{s.hostAddress(radioNet, router), local},
+			Addrs:        []ospf.Address{protocol.hostAddress(radioNet, router), local},
 			HardwareAddr: overlay.HardwareAddr{0: 2, 4: byte((router + 1) >> 8), 5: byte(router + 1)},
 		})
 	}

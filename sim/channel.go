@@ -18,7 +18,14 @@ const (
 	macOverhead = 36 - ethernetHeader // MAC header, LLC and checksum take the Ethernet header's place
 )
 
-// channel is a shared medium of limited rate, with carrier sense and random back-off. A station senses the
+// medium carries frames that take time, wait and collide.
+type medium interface {
+	enqueue(from int, f frame)
+	// flush empties the queues of a router that has crashed.
+	flush(router int)
+}
+
+// channel is a medium of limited rate, with carrier sense and random back-off. A station senses the
 // senders that it can hear. Frames that overlap at a receiver are all lost there, so hidden stations collide.
 type channel struct {
 	net      *network
@@ -26,11 +33,12 @@ type channel struct {
 	backoff  *rand.Rand
 }
 
-// frame holds a routing packet or a data packet.
+// frame holds a routing packet, a data packet, or else an ARP message.
 type frame struct {
 	to, size int
 	routing  *ospf.Datagram
 	data     *dataPacket
+	arp      arpMessage
 }
 
 type station struct {
@@ -61,9 +69,7 @@ func (c *channel) enqueue(from int, f frame) {
 		queue = &s.data
 	}
 	if len(*queue) >= c.net.Radio.Queue {
-		if c.net.measuring() {
-			c.net.meter.queueDrops++
-		}
+		c.net.countQueueDrop()
 		return
 	}
 	*queue = append(*queue, f)
@@ -72,7 +78,6 @@ func (c *channel) enqueue(from int, f frame) {
 	}
 }
 
-// flush empties the queues of a router that has crashed.
 func (c *channel) flush(router int) {
 	if router < len(c.stations) {
 		c.stations[router].routing, c.stations[router].data = nil, nil
@@ -105,6 +110,9 @@ func (c *channel) try(from int) {
 	end := now + preamble + time.Duration(float64(8*(s.current.size+macOverhead))/c.net.Radio.Rate*float64(time.Millisecond))
 	if s.current.to != everyone {
 		end += ackTime
+	}
+	if c.net.measuring() {
+		c.net.meter.airtime += end - now
 	}
 	s.occupy(nil, now, end)
 	s.audience = c.net.world.heardBy(from)
@@ -139,7 +147,7 @@ func (c *channel) finish(from int) {
 			c.net.deliver(to, f.routing, radioIndex)
 		}
 	}
-	if s.failures++; f.to != everyone && !arrived && s.failures < unicastTries {
+	if s.failures++; f.to != everyone && !arrived && s.failures < c.net.Radio.Tries {
 		c.contend(s)
 		return
 	}

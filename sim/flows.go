@@ -68,7 +68,7 @@ func (n *network) forward(p *dataPacket, at int) {
 			n.channel.enqueue(at, frame{to: to, size: n.dataFrameSize(), data: p})
 			return
 		}
-		if !n.world.carries(at, h) || !h.wired && !n.survives(at, to, unicastTries) {
+		if !n.world.carries(at, h) || !h.wired && !n.survives(at, to, n.Radio.Tries) {
 			return
 		}
 		at = to

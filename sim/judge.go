@@ -17,8 +17,8 @@ type verdict struct {
 	pairs int
 	fates [fates]int
 	// These are sums over the pairs that arrive.
-	hops, fewest int
-	power        float64
+	hops, fewest  int
+	power, chance float64
 }
 
 func (v *verdict) share(f fate) float64 { return ratio(v.fates[f], v.pairs) }
@@ -31,9 +31,9 @@ type judge struct {
 }
 
 type path struct {
-	fate  fate
-	hops  int
-	power float64
+	fate          fate
+	hops          int
+	power, chance float64
 }
 
 func newJudge(w *world, routers []*router) *judge {
@@ -44,7 +44,7 @@ func newJudge(w *world, routers []*router) *judge {
 func (j *judge) addTo(v *verdict) {
 	for dst := range j.routers {
 		clear(j.paths)
-		j.paths[dst].fate = arrives
+		j.paths[dst] = path{fate: arrives, chance: 1}
 		for src, fewest := range j.world.hopsTo(dst) {
 			if src == dst || !j.world.connected(src, dst) {
 				continue
@@ -54,6 +54,7 @@ func (j *judge) addTo(v *verdict) {
 			v.fates[p.fate]++
 			if p.fate == arrives {
 				v.hops, v.fewest, v.power = v.hops+p.hops, v.fewest+int(fewest), v.power+p.power
+				v.chance += p.chance
 			}
 		}
 	}
@@ -76,6 +77,7 @@ func (j *judge) follow(at, dst int) path {
 		p.hops++
 		if !h.wired {
 			p.power += j.world.power(at, next)
+			p.chance *= j.world.unicastChance(at, next)
 		}
 	}
 	return *p

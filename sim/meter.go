@@ -11,9 +11,10 @@ import (
 
 // meter holds the sums behind a [Result].
 type meter struct {
-	bytes, packets [packet.TypeAck + 1]int64 // by packet type
-	wiredBytes     int64
-	stepBytes      int // counted during the warm-up too
+	bytes, packets       [packet.TypeAck + 1]int64 // by packet type
+	wiredBytes, arpBytes int64
+	airtime              time.Duration
+	stepBytes            int // counted during the warm-up too
 
 	samples                                    int
 	routes                                     verdict
@@ -53,6 +54,12 @@ func (n *network) countPacket(d *ospf.Datagram, size int) {
 	m.packets[typeOf(d.Payload)]++
 	if d.Interface != radioIndex {
 		m.wiredBytes += int64(size)
+	}
+}
+
+func (n *network) countQueueDrop() {
+	if n.measuring() {
+		n.meter.queueDrops++
 	}
 }
 
@@ -138,8 +145,9 @@ func (n *network) result() *Result {
 	d := m.data
 	r.DataDelivery, r.DataHops, r.DataDelay = ratio(d.arrived, d.sent), ratio(d.hops, d.arrived), math.NaN()
 	r.TotalOverhead = r.Control + kbps(int64(d.transmissions-d.needed)*int64(n.dataFrameSize()), span)
-	if n.channel != nil {
+	if r.Airtime = math.NaN(); n.channel != nil {
 		r.DataDelay = ratio(d.delay.Seconds(), float64(d.arrived))
+		r.Airtime = ratio(m.airtime.Seconds(), float64(d.arrived))
 	}
 	return r
 }
@@ -149,7 +157,7 @@ func (m *meter) reportTraffic(r *Result, span time.Duration) {
 	for t := range m.bytes {
 		bytes, packets = bytes+m.bytes[t], packets+m.packets[t]
 	}
-	r.Control, r.Wired = kbps(bytes, span), kbps(m.wiredBytes, span)
+	r.Control, r.Wired = kbps(bytes+m.arpBytes, span), kbps(m.wiredBytes, span)
 	r.Hello = kbps(m.bytes[packet.TypeHello], span)
 	r.Description = kbps(m.bytes[packet.TypeDD], span)
 	r.Request = kbps(m.bytes[packet.TypeRequest], span)
@@ -161,6 +169,7 @@ func (m *meter) reportTraffic(r *Result, span time.Duration) {
 func (m *meter) reportRoutes(r *Result) {
 	v := &m.routes
 	r.Delivery, r.Loops, r.NoRoute = v.share(arrives), v.share(circles), v.share(noRoute)
+	r.ExpectedDelivery = ratio(v.chance, float64(v.pairs))
 	r.Hops, r.Stretch = ratio(v.hops, v.fates[arrives]), ratio(v.hops, v.fewest)
 	r.Power = ratio(v.power, float64(v.fates[arrives]))
 	for _, age := range m.viewAges {

@@ -10,7 +10,7 @@ import (
 // nothing to go by, such as data delivery without flows, is NaN. Times are in seconds.
 type Result struct {
 	// Control is all routing traffic in the network in kbit/s, with IP headers and 14 bytes of Ethernet header.
-	// A link layer's retries are not counted.
+	// A link layer's retries are not counted. With [Radio.Fading], address resolution is.
 	Control float64
 	// These five divide Control by packet type.
 	Hello, Description, Request, Update, Ack float64
@@ -25,6 +25,9 @@ type Result struct {
 	// Loops and NoRoute are the shares that circle and that end at a router without a route.
 	// The rest take a link that is gone.
 	Delivery, Loops, NoRoute float64
+	// ExpectedDelivery is Delivery with each route weighed by the chance that a packet survives its links, given
+	// their retries and no collisions.
+	ExpectedDelivery float64
 	// Hops is the mean length of the routes that arrive, and Stretch that over the fewest possible.
 	Hops, Stretch float64
 	// Power is the mean over those routes of the sum of (hop length / range)^4.
@@ -47,6 +50,8 @@ type Result struct {
 	// TotalOverhead, in kbit/s, is Control plus all data transmissions beyond those that the packets
 	// that arrived would have needed on shortest paths.
 	TotalOverhead float64
+	// Airtime is the length of all transmissions on a channel with a rate, for each data packet that arrives.
+	Airtime float64
 	// Collisions is the share of receptions that another frame spoiled.
 	Collisions float64
 	// QueueDrops is the number of frames that found a full queue.

@@ -8,11 +8,12 @@ import (
 	"github.com/gospf/gospf/ospf/overlay"
 )
 
-// router is the host of one engine.
+// router is the host of one engine, or of two.
 type router struct {
 	index  int
 	ports  []port
 	engine *ospf.Engine  // nil while the router is down
+	second *ospf.Engine  // the IPv6 instance of [DualStack]
 	skew   time.Duration // its clock less the network's
 	faults int           // reasons to be down
 
@@ -76,23 +77,26 @@ func (n *network) start(r *router) {
 	if r.faults--; r.faults > 0 {
 		return
 	}
-	cfg := n.config(r.index, r.ports)
-	cfg.Seed = n.starts.Uint64()
-	r.skew = 0
-	if n.isSubject(r) {
-		r.history = &history{version: cfg.Version, self: cfg.RouterID}
+	var engines [2]*ospf.Engine
+	for i, protocol := range n.protocols() {
+		cfg := n.config(protocol, r.index, r.ports)
+		cfg.Seed = n.starts.Uint64()
+		if i == 0 && n.isSubject(r) {
+			r.history = &history{version: cfg.Version, self: cfg.RouterID}
+		}
+		if engines[i], n.err = ospf.New(n.now, cfg); n.err != nil {
+			n.err = fmt.Errorf("router %d: %w", r.index+1, n.err)
+			return
+		}
 	}
-	if r.engine, n.err = ospf.New(n.now, cfg); n.err != nil {
-		n.err = fmt.Errorf("router %d: %w", r.index+1, n.err)
-		return
-	}
+	r.engine, r.second, r.skew = engines[0], engines[1], 0
 	n.world.setUp(r.index, true)
 	n.wake(r)
 }
 
 func (n *network) crash(r *router) {
 	r.faults++
-	r.engine, r.inbox, r.deadline = nil, nil, ospf.Never
+	r.engine, r.second, r.inbox, r.deadline = nil, nil, nil, ospf.Never
 	clear(r.routes)
 	n.countNeighbors(r, -r.neighbors, -r.adjacencies)
 	n.world.setUp(r.index, false)
@@ -106,7 +110,10 @@ func (n *network) tellPosition(r *router) {
 		return
 	}
 	at := n.world.places[r.index]
-	n.err = r.engine.Measure(n.now+r.skew, radioIndex, overlay.Measurement{Position: &overlay.Position{X: at.X, Y: at.Y}})
+	m := overlay.Measurement{Position: &overlay.Position{X: at.X, Y: at.Y}}
+	if n.err = r.engine.Measure(n.now+r.skew, radioIndex, m); n.err == nil && r.second != nil {
+		n.err = r.second.Measure(n.now+r.skew, radioIndex, m)
+	}
 	n.wake(r)
 }
 
@@ -130,7 +137,11 @@ func (r *router) work(now time.Duration) {
 	for _, a := range r.inbox {
 		d := *a.datagram
 		d.Interface = a.on
-		r.engine.Receive(clock, d)
+		if r.second != nil && d.Dst.Is6() {
+			r.second.Receive(clock, d)
+		} else {
+			r.engine.Receive(clock, d)
+		}
 	}
 	r.inbox = r.inbox[:0]
 
@@ -142,7 +153,14 @@ func (r *router) work(now time.Duration) {
 		r.install(&out.Routes[i])
 	}
 	r.events = append(r.events, out.Events...)
-	if r.deadline = out.Deadline; r.deadline != ospf.Never {
+	if r.deadline = out.Deadline; r.second != nil {
+		out = r.second.Run(clock)
+		for _, d := range out.Packets {
+			r.outbox.add(d)
+		}
+		r.deadline = min(r.deadline, out.Deadline)
+	}
+	if r.deadline != ospf.Never {
 		r.deadline = roundUp(r.deadline - r.skew)
 	}
 	if r.history != nil {
@@ -162,6 +180,9 @@ func (r *router) install(route *ospf.Route) {
 		r.routes[dst] = hop{number: uint16(r.ports[route.NextHops[0].Interface-firstWireIndex].peer + 1), wired: true}
 	}
 }
+
+// resolves reports whether the overlay has put a neighbor's link-layer address in the router's table.
+func (r *router) resolves(int) bool { return false }
 
 // commit carries out what a router's work has left.
 func (n *network) commit(r *router) {

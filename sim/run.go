@@ -41,6 +41,8 @@ const (
 	streamLoss
 	streamBackoff
 	streamFlows
+	streamShadows
+	streamIDs
 )
 
 func (s *Scenario) random(stream, index int) *rand.Rand {
@@ -67,7 +69,7 @@ type network struct {
 	nextTick time.Duration
 
 	world   *world
-	channel *channel // nil without a rate limit
+	channel medium // nil without a rate limit
 	judge   *judge
 	meter   meter
 	calms   []*calm
@@ -94,7 +96,9 @@ func newNetwork(s Scenario, o Options) *network {
 		n.addRouter(i)
 	}
 	n.judge = newJudge(n.world, n.routers)
-	if s.Radio.Rate > 0 {
+	if s.Radio.Fading {
+		n.channel = newWifi(n)
+	} else if s.Radio.Rate > 0 {
 		n.channel = newChannel(n)
 	}
 	n.scheduleEvents()

@@ -34,6 +34,10 @@ type Scenario struct {
 	Groups int
 	// Movement, if set, takes the place of the fields from Nodes to Groups.
 	Movement *Movement
+	// Map, if set, takes the place of those fields and of WiredNodes, and says which radios hear each other.
+	Map *Map
+	// SpreadIDs gives routers IDs that are far apart, as unrelated addresses would.
+	SpreadIDs bool
 
 	Radio Radio
 	// WiredNodes is the number of routers without a radio. Their numbers follow the others'.
@@ -73,6 +77,9 @@ const (
 	V2     Protocol = "v2"
 	V3IPv4 Protocol = "v3-ipv4"
 	V3IPv6 Protocol = "v3-ipv6"
+	// DualStack runs V2 and V3IPv6 on each router, as gospfd does without a file. All their traffic is
+	// counted; routes, neighbors and data are those of V2.
+	DualStack Protocol = "v2+v3"
 )
 
 // Mobility is a model of movement.
@@ -104,8 +111,8 @@ func ParseMovement(text string) (*Movement, error) {
 // Nodes returns the number of routers that move.
 func (m *Movement) Nodes() int { return len(m.scripts) }
 
-// Radio is the channel that all radios share. Losses hit each receiver separately. A unicast frame is tried
-// up to seven times, as on 802.11, and a multicast frame once.
+// Radio is the channel that all radios share. Losses hit each receiver separately. A multicast frame is
+// tried once.
 type Radio struct {
 	Range float64
 	// RangeSpread shortens each sender's range by a random share up to this, which makes one-way links.
@@ -118,6 +125,11 @@ type Radio struct {
 	Rate float64
 	// Queue is how many routing frames, and how many data frames, may wait at one radio.
 	Queue int
+	// Tries is how often a unicast frame is tried. The default is 7, as on 802.11.
+	Tries int
+	// Fading makes the channel 802.11a outdoors, with shadowing, fading and address resolution. Range is then where
+	// the mean signal just suffices, and two frames in five arrive. Rate defaults to 6000.
+	Fading bool
 }
 
 // Wire is a point-to-point link that loses nothing.

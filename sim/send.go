@@ -14,7 +14,7 @@ const (
 	udpHeader      = 8
 )
 
-// unicastTries is 802.11's short retry limit.
+// unicastTries is 802.11's short retry limit, and the default.
 const unicastTries = 7
 
 // everyone is the receiver of a multicast frame.
@@ -54,7 +54,7 @@ func (n *network) send(r *router, d *ospf.Datagram) {
 				n.deliver(int(hearer), d, radioIndex)
 			}
 		}
-	case n.world.reaches(r.index, to) && n.survives(r.index, to, unicastTries):
+	case n.world.reaches(r.index, to) && n.survives(r.index, to, n.Radio.Tries):
 		n.deliver(to, d, radioIndex)
 	}
 }

@@ -2,6 +2,7 @@ package sim
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"slices"
 	"time"
@@ -23,10 +24,10 @@ const (
 func (s Scenario) Validate() error {
 	s = s.resolved()
 	if err := cmp.Or(s.checkTimes(), s.checkNodes(), s.Radio.check(), s.Flows.check(), s.checkWires(), s.checkEvents(),
-		oneOf("protocol", s.Protocol, V2, V3IPv4, V3IPv6)); err != nil {
+		s.checkMap(), oneOf("protocol", s.Protocol, V2, V3IPv4, V3IPv6, DualStack)); err != nil {
 		return err
 	}
-	_, err := ospf.New(0, s.config(0, nil))
+	_, err := ospf.New(0, s.config(s.protocols()[0], 0, nil))
 	return err
 }
 
@@ -34,6 +35,13 @@ func (s Scenario) Validate() error {
 func (s Scenario) resolved() Scenario {
 	if s.Movement != nil {
 		s.Nodes = s.Movement.Nodes()
+	}
+	if s.Map != nil {
+		s.Nodes, s.WiredNodes, s.Mobility = s.Map.radios, s.Map.wired, Grid
+		s.Wires = slices.Concat(s.Map.wires, s.Wires)
+	}
+	if s.Radio.Tries = cmp.Or(s.Radio.Tries, unicastTries); s.Radio.Fading {
+		s.Radio.Rate = cmp.Or(s.Radio.Rate, 6000)
 	}
 	if s.Gateways > 0 && s.WiredNodes == 0 {
 		s.WiredNodes = 1
@@ -79,12 +87,23 @@ func (s *Scenario) checkNodes() error {
 	)
 }
 
+func (s *Scenario) checkMap() error {
+	if s.Map != nil && (s.Movement != nil || s.Radio.Fading) {
+		return errors.New("a map gives each link its quality, so it goes with neither movement nor fading")
+	}
+	return nil
+}
+
 func (r Radio) check() error {
 	var rate error
 	if r.Rate != 0 {
 		rate = cmp.Or(within("rate (kbit/s)", r.Rate, 1, 1e7), within("queue", r.Queue, 1, 10_000))
 	}
+	if r.Fading && (r.RangeSpread != 0 || r.EdgeLoss != 0) {
+		return errors.New("fading has its own one-way links and loss at the edge: leave out range-spread and edge-loss")
+	}
 	return cmp.Or(rate,
+		within("tries", r.Tries, 1, 15),
 		within("range", r.Range, 1, maxMeters),
 		within("range-spread (a share, not a percentage)", r.RangeSpread, 0, 0.99),
 		within("loss (a share, not a percentage)", r.Loss, 0, 1),

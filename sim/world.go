@@ -1,6 +1,7 @@
 package sim
 
 import (
+	"math"
 	"slices"
 	"time"
 
@@ -9,7 +10,11 @@ import (
 
 // world is the truth about the network: where routers are, and who can hear whom.
 type world struct {
-	radio  Radio
+	radio Radio
+	// At most one of these is set. Without either, a radio reaches those in its range.
+	fading *fading
+	mapped *Map
+
 	tracks []mobility.Track // of the routers with a radio
 	moved  time.Duration    // how far the tracks have been played
 	places []mobility.Point
@@ -39,13 +44,16 @@ type port struct {
 func newWorld(s *Scenario) *world {
 	n := s.routers()
 	w := &world{
-		radio: s.Radio, places: make([]mobility.Point, n), ports: make([][]port, n), up: make([]bool, n), stale: true,
+		radio: s.Radio, mapped: s.Map, places: make([]mobility.Point, n), ports: make([][]port, n), up: make([]bool, n), stale: true,
 		hearers: make([][]int32, n), senders: make([][]int32, n), component: make([]int32, n), distances: make([][]int16, n),
 	}
 	rng := s.random(streamRanges, 0)
 	for range s.Nodes {
 		reach := s.Radio.Range * (1 - s.Radio.RangeSpread*rng.Float64())
 		w.reach = append(w.reach, reach*reach)
+	}
+	if s.Radio.Fading {
+		w.fading = newFading(s.Nodes, s.random(streamShadows, 0))
 	}
 	w.place(s)
 	for i := range s.Gateways {
@@ -118,6 +126,10 @@ func (w *world) advance(step time.Duration) {
 			w.places[i], w.stale = p, true
 		}
 	}
+	if w.fading != nil && (w.calms == 0 || w.stale) {
+		w.fading.advance(step, w.places, w.radio.Range)
+		w.stale = true
+	}
 }
 
 func (w *world) setUp(router int, up bool) { w.up[router], w.stale = up, true }
@@ -126,8 +138,18 @@ func (w *world) partition(change int) { w.partitions, w.stale = w.partitions+cha
 
 // reaches reports whether one radio's frames get to another.
 func (w *world) reaches(from, to int) bool {
-	a, b := w.places[from], w.places[to]
-	return a.Squared(b) <= w.reach[from] && w.up[to] && (w.partitions == 0 || a.X < w.middle == (b.X < w.middle))
+	switch {
+	case w.fading != nil:
+		return w.fading.chance(from, to) >= leastChance && !w.cutOff(from, to)
+	case w.mapped != nil:
+		return w.mapped.chances[[2]int{from, to}] > 0 && !w.cutOff(from, to)
+	}
+	return w.places[from].Squared(w.places[to]) <= w.reach[from] && !w.cutOff(from, to)
+}
+
+// cutOff reports whether a receiver is down, or beyond a partition.
+func (w *world) cutOff(from, to int) bool {
+	return !w.up[to] || w.partitions > 0 && w.places[from].X < w.middle != (w.places[to].X < w.middle)
 }
 
 // carries reports whether a next hop's link is there.
@@ -144,16 +166,30 @@ func (w *world) power(from, to int) float64 {
 	return squared * squared
 }
 
-// loss is the chance that one try between two radios in range fails.
+// loss is the chance that one try between two radios in range fails, apart from fading.
 func (w *world) loss(from, to int) float64 {
 	switch {
 	case w.calms > 0:
 		return 0
+	case w.mapped != nil:
+		return 1 - (1-w.radio.Loss)*w.mapped.chances[[2]int{from, to}]
 	case w.radio.EdgeLoss == 0:
 		return w.radio.Loss
 	}
 	squared := w.places[from].Squared(w.places[to]) / w.reach[from]
 	return 1 - (1-w.radio.Loss)*(1-w.radio.EdgeLoss*squared*squared)
+}
+
+// unicastChance is the chance that one of a frame's tries gets through on a quiet channel.
+func (w *world) unicastChance(from, to int) float64 {
+	loss := w.loss(from, to)
+	if w.fading != nil {
+		loss = 1 - (1-loss)*w.fading.chance(from, to)
+	}
+	if loss == 0 {
+		return 1
+	}
+	return 1 - math.Pow(loss, float64(w.radio.Tries))
 }
 
 func (w *world) heardBy(sender int) []int32 {

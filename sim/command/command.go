@@ -101,7 +101,7 @@ func (c *simCommand) run(cmd *cobra.Command, args []string) error {
 		return cli.Usagef("--pcap takes one case, and this sweep has %d: give each flag a single value", len(cases))
 	}
 	for _, key := range cases[0].Ignored {
-		fmt.Fprintf(cmd.ErrOrStderr(), "warning: %s has no effect with a movement file\n", key)
+		fmt.Fprintf(cmd.ErrOrStderr(), "warning: %s has no effect with a movement file or a map\n", key)
 	}
 	defer c.files.discard()
 	runner := new(sweep.Runner)

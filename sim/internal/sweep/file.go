@@ -59,7 +59,7 @@ func parse(path string, text []byte) (*Plan, error) {
 			continue
 		}
 		for j, v := range values {
-			if key.Name == "movement" && v != "" && !filepath.IsAbs(v) {
+			if namesFile(key.Name) && v != "" && !filepath.IsAbs(v) {
 				values[j] = filepath.Join(filepath.Dir(path), v)
 			}
 		}

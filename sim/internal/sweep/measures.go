@@ -35,6 +35,7 @@ var Measures = []Measure{
 	{"wired-kbit-s", "Control traffic on wires, kbit/s", false, 1, func(r *sim.Result) float64 { return r.Wired }},
 	{"control-packets-s", "Control packets a second", false, 1, func(r *sim.Result) float64 { return r.PacketRate }},
 
+	{"expected-delivery", "Delivery, given the links' loss", false, 3, func(r *sim.Result) float64 { return r.ExpectedDelivery }},
 	{"loops", "Pairs in a loop", false, 4, func(r *sim.Result) float64 { return r.Loops }},
 	{"no-route", "Pairs without a route", false, 4, func(r *sim.Result) float64 { return r.NoRoute }},
 	{"hops", "Hops of a route", false, 3, func(r *sim.Result) float64 { return r.Hops }},
@@ -50,6 +51,7 @@ var Measures = []Measure{
 	{"data-hops", "Hops of data", false, 3, func(r *sim.Result) float64 { return r.DataHops }},
 	{"data-delay-ms", "Delay of data, ms", false, 1, func(r *sim.Result) float64 { return 1000 * r.DataDelay }},
 	{"total-overhead-kbit-s", "Total overhead, kbit/s", true, 1, totalOverhead},
+	{"air-ms", "Airtime for a data packet, ms", false, 2, func(r *sim.Result) float64 { return 1000 * r.Airtime }},
 	{"collisions", "Receptions that collide", false, 3, func(r *sim.Result) float64 { return r.Collisions }},
 	{"queue-drops", "Frames dropped by queues", false, 0, func(r *sim.Result) float64 { return float64(r.QueueDrops) }},
 

@@ -32,7 +32,7 @@ type axis struct {
 type Case struct {
 	// Varied holds the keys that differ between cases, and Given all that the user set.
 	Varied, Given []Setting
-	// Ignored are the given keys that a movement file overrules.
+	// Ignored are the given keys that a movement file or a map overrules.
 	Ignored  []string
 	Scenario sim.Scenario
 	Runs     int
@@ -59,7 +59,7 @@ func NameOf(settings []Setting) string {
 
 // SetList is [Plan.Set] for values with commas between them.
 func (p *Plan) SetList(name, values string) error {
-	if name == "movement" && exists(values) {
+	if namesFile(name) && exists(values) {
 		return p.Set(name, values)
 	}
 	return p.Set(name, strings.Split(values, ",")...)
@@ -85,7 +85,7 @@ func (p *Plan) Set(name string, values ...string) error {
 		if err := new(settings).set(key, value); err != nil {
 			return err
 		}
-		if name != "movement" {
+		if !namesFile(name) {
 			value = strings.ToLower(value)
 		}
 		a.values = append(a.values, value)
@@ -111,10 +111,10 @@ func (p *Plan) Cases() ([]Case, error) {
 	if p.Runs > maxRuns || count*max(p.Runs, 1) > maxRuns {
 		return nil, fmt.Errorf("the sweep has more than %d runs: shorten its lists, or lower runs", maxRuns)
 	}
-	cases, movements := make([]Case, count), map[string]*sim.Movement{}
+	cases, read := make([]Case, count), files{map[string]*sim.Movement{}, map[string]*sim.Map{}}
 	for i := range cases {
 		c := &cases[i]
-		if err := p.fill(c, p.choose(c, i, count), movements); err != nil {
+		if err := p.fill(c, p.choose(c, i, count), read); err != nil {
 			if count > 1 {
 				err = fmt.Errorf("with %s: %w", c.Name(), err)
 			}
@@ -139,38 +139,57 @@ func (p *Plan) choose(c *Case, i, count int) settings {
 	return s
 }
 
-func (p *Plan) fill(c *Case, s settings, movements map[string]*sim.Movement) error {
+// files holds those that cases have read, by path.
+type files struct {
+	movements map[string]*sim.Movement
+	maps      map[string]*sim.Map
+}
+
+func (p *Plan) fill(c *Case, s settings, read files) (err error) {
 	scenario, overlayErr := s.scenario()
 	c.Scenario, c.Runs = scenario, max(p.Runs, 1)
 	c.Scenario.Wires, c.Scenario.Events = p.wires, p.events
 	if s.Movement != "" {
-		if err := c.useMovement(s, movements); err != nil {
+		if c.Scenario.Movement, err = readOnce(read.movements, s.Movement, sim.ParseMovement); err != nil {
 			return err
 		}
+		err = c.overrule(s.Movement+" moves", c.Scenario.Movement.Nodes())
 	}
-	return cmp.Or(c.Scenario.Validate(), overlayErr)
+	if err == nil && s.Map != "" {
+		if c.Scenario.Map, err = readOnce(read.maps, s.Map, sim.ParseMap); err != nil {
+			return err
+		}
+		err = c.overrule(s.Map+" has", c.Scenario.Map.Routers())
+	}
+	return cmp.Or(err, c.Scenario.Validate(), overlayErr)
 }
 
-func (c *Case) useMovement(s settings, loaded map[string]*sim.Movement) error {
-	m := loaded[s.Movement]
-	if m == nil {
-		text, err := textfile.Read(s.Movement)
-		if err != nil {
-			return FileError{err}
-		}
-		if m, err = sim.ParseMovement(string(text)); err != nil {
-			return FileError{fmt.Errorf("%s: %w", s.Movement, err)}
-		}
-		loaded[s.Movement] = m
+func readOnce[T any](read map[string]*T, path string, parse func(string) (*T, error)) (*T, error) {
+	if read[path] != nil {
+		return read[path], nil
 	}
+	text, err := textfile.Read(path)
+	if err != nil {
+		return nil, FileError{err}
+	}
+	parsed, err := parse(string(text))
+	if err != nil {
+		return nil, FileError{fmt.Errorf("%s: %w", path, err)}
+	}
+	read[path] = parsed
+	return parsed, nil
+}
+
+// overrule lets a file say how many routers there are, and where.
+func (c *Case) overrule(fileSays string, nodes int) error {
 	for _, given := range c.Given {
 		switch {
-		case given.Key == "nodes" && s.Nodes != m.Nodes():
-			return fmt.Errorf("nodes is %d, but %s moves %d: leave nodes out", s.Nodes, s.Movement, m.Nodes())
+		case given.Key == "nodes" && c.Scenario.Nodes != nodes:
+			return fmt.Errorf("nodes is %d, but %s %d: leave nodes out", c.Scenario.Nodes, fileSays, nodes)
 		case slices.Contains(movementKeys, given.Key):
 			c.Ignored = append(c.Ignored, given.Key)
 		}
 	}
-	c.Scenario.Movement, c.Scenario.Nodes = m, m.Nodes()
+	c.Scenario.Nodes = nodes
 	return nil
 }

@@ -25,14 +25,16 @@ type settings struct {
 	Settle   time.Duration  `toml:"settle" help:"seconds of calm to add at the end, to measure convergence"`
 	Step     time.Duration  `toml:"step" help:"seconds between changes of the links"`
 
-	Nodes    int           `toml:"nodes" help:"routers with a radio"`
-	Area     area          `toml:"area" help:"width and height in meters"`
-	Mobility string        `toml:"mobility" help:"waypoint, walk, groups, static or grid"`
-	Speed    float64       `toml:"speed" help:"top speed in m/s"`
-	MinSpeed *float64      `toml:"min-speed" help:"lowest speed in m/s (default a tenth of the top speed)"`
-	Pause    time.Duration `toml:"pause" help:"seconds of rest before each move"`
-	Groups   int           `toml:"groups" help:"number of groups, with --mobility groups"`
-	Movement string        `toml:"movement" help:"an ns-2 movement file, in place of the seven flags above"`
+	Nodes     int           `toml:"nodes" help:"routers with a radio"`
+	Area      area          `toml:"area" help:"width and height in meters"`
+	Mobility  string        `toml:"mobility" help:"waypoint, walk, groups, static or grid"`
+	Speed     float64       `toml:"speed" help:"top speed in m/s"`
+	MinSpeed  *float64      `toml:"min-speed" help:"lowest speed in m/s (default a tenth of the top speed)"`
+	Pause     time.Duration `toml:"pause" help:"seconds of rest before each move"`
+	Groups    int           `toml:"groups" help:"number of groups, with --mobility groups"`
+	Movement  string        `toml:"movement" help:"an ns-2 movement file, in place of the seven flags above"`
+	Map       string        `toml:"map" help:"a mesh's links in meshnet-lab's JSON or NetJSON, in place of the eight flags above"`
+	SpreadIDs bool          `toml:"spread-ids" help:"give routers IDs that are far apart"`
 
 	Range       float64 `toml:"range" help:"radio range in meters"`
 	RangeSpread float64 `toml:"range-spread" help:"shorten each sender's range by up to this share, which makes one-way links"`
@@ -40,6 +42,8 @@ type settings struct {
 	EdgeLoss    float64 `toml:"edge-loss" help:"further share lost at the edge of the range"`
 	Rate        float64 `toml:"rate" help:"kbit/s of a shared channel with queues and collisions (default no limit)"`
 	Queue       int     `toml:"queue" help:"frames that may wait at a radio, with --rate"`
+	Tries       int     `toml:"tries" help:"how often a unicast frame is tried (default 7)"`
+	Fading      bool    `toml:"fading" help:"802.11a outdoors: shadowing, fading, collisions and ARP, at 6000 kbit/s unless --rate is given"`
 
 	Gateways   int `toml:"gateways" help:"radio routers that stand still, each with a wire to one core router"`
 	WiredNodes int `toml:"wired-nodes" help:"routers without a radio, for a scenario's wires"`
@@ -49,7 +53,7 @@ type settings struct {
 	FlowBytes   int     `toml:"flow-bytes" help:"UDP payload of a data packet"`
 	FlowShuffle bool    `toml:"flow-shuffle" help:"pick a new pair for each data packet"`
 
-	Protocol      string        `toml:"protocol" help:"v2, v3-ipv4 or v3-ipv6"`
+	Protocol      string        `toml:"protocol" help:"v2, v3-ipv4, v3-ipv6, or v2+v3 for both at once"`
 	Hello         time.Duration `toml:"hello-interval"`
 	Dead          time.Duration `toml:"dead-interval"`
 	Retransmit    time.Duration `toml:"retransmit-interval"`
@@ -58,7 +62,7 @@ type settings struct {
 	profile.Settings
 }
 
-// movementKeys are those that a movement file overrules.
+// movementKeys are those that a movement file or a map overrules.
 var movementKeys = []string{"area", "mobility", "speed", "min-speed", "pause", "groups"}
 
 var overlayHelp = map[string]string{
@@ -111,6 +115,9 @@ func Keys() []Key {
 	return keys
 }
 
+// namesFile reports whether a key's values are paths.
+func namesFile(key string) bool { return key == "movement" || key == "map" }
+
 func findKey(name string) (Key, bool) {
 	keys := Keys()
 	if i := slices.IndexFunc(keys, func(k Key) bool { return k.Name == name }); i >= 0 {
@@ -149,8 +156,11 @@ func (s settings) scenario() (sim.Scenario, error) {
 		Seed: s.Seed, Duration: s.Duration, Warmup: s.warmup(), Settle: s.Settle, Step: s.Step,
 		Nodes: s.Nodes, Width: s.Area.width, Height: s.Area.height, Mobility: sim.Mobility(strings.ToLower(s.Mobility)),
 		MinSpeed: s.Speed / 10, Speed: s.Speed, Pause: s.Pause, Groups: s.Groups,
-		Radio:      sim.Radio{Range: s.Range, RangeSpread: s.RangeSpread, Loss: s.Loss, EdgeLoss: s.EdgeLoss, Rate: s.Rate, Queue: s.Queue},
-		WiredNodes: s.WiredNodes, Gateways: s.Gateways,
+		Radio: sim.Radio{
+			Range: s.Range, RangeSpread: s.RangeSpread, Loss: s.Loss, EdgeLoss: s.EdgeLoss,
+			Rate: s.Rate, Queue: s.Queue, Tries: s.Tries, Fading: s.Fading,
+		},
+		WiredNodes: s.WiredNodes, Gateways: s.Gateways, SpreadIDs: s.SpreadIDs,
 		Flows:     sim.Flows{Count: s.Flows, Rate: s.FlowRate, Bytes: s.FlowBytes, Shuffle: s.FlowShuffle},
 		Protocol:  sim.Protocol(strings.ToLower(s.Protocol)),
 		Timers:    ospf.Timers{Hello: s.Hello, Dead: s.Dead, Retransmit: s.Retransmit, MinLSInterval: s.MinLSInterval, MinLSArrival: s.MinLSArrival},
