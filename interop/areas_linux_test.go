@@ -84,7 +84,7 @@ func TestRangesCondenseAndHide(t *testing.T) {
 			}
 			b.wire("abr-core", 0, 10)
 			b.configure("abr", func(in *peer.Instance) {
-				in.Areas = []peer.Area{{ID: 1, Ranges: []peer.Range{
+				in.Areas = []ospf.Area{{ID: 1, Ranges: []ospf.Range{
 					{Prefix: b.prefix(shown, in.Protocol)}, {Prefix: b.prefix(hidden, in.Protocol), Hide: true},
 				}}}
 			})
@@ -109,8 +109,8 @@ func TestStubAndTotallyStubbyAreas(t *testing.T) {
 			b.wire("core-abr", 0, 10)
 			b.wire("abr-stub", 1, 10)
 			b.wire("abr-total", 2, 10)
-			b.area("abr stub", peer.Area{ID: 1, Type: ospf.StubArea})
-			b.area("abr total", peer.Area{ID: 2, Type: ospf.StubArea, NoSummary: true})
+			b.area("abr stub", ospf.Area{ID: 1, Type: ospf.StubArea})
+			b.area("abr total", ospf.Area{ID: 2, Type: ospf.StubArea, NoSummary: true})
 			b.export("core", "x1", peer.Redistribution{})
 		},
 		want: all(routes("abr>x1: core", "stub>default: abr", "stub>core: abr", "stub>x1:",
@@ -123,8 +123,8 @@ func TestStubAreaLeavesByTheCheaperDefault(t *testing.T) {
 		with: []column{frrV2, birdBoth}, roles: []string{"b1", "in"},
 		build: func(b *bed) {
 			twoBorders(b, 10)
-			b.area("in b2", peer.Area{ID: 1, Type: ospf.StubArea})
-			b.area("b1", peer.Area{ID: 1, Type: ospf.StubArea, DefaultCost: 5})
+			b.area("in b2", ospf.Area{ID: 1, Type: ospf.StubArea})
+			b.area("b1", ospf.Area{ID: 1, Type: ospf.StubArea, DefaultCost: 5})
 		},
 		want:  routes("in>default: b2", "in>core: b1 b2"),
 		steps: []step{{"a cut", cut("in-b2"), routes("in>default: b1")}},
@@ -138,7 +138,7 @@ func TestNSSATranslatorIsElected(t *testing.T) {
 			with: with, roles: []string{"in core", "b1", "b2"}, except: "*>default " + except, steps: steps,
 			build: func(b *bed) {
 				twoBorders(b, 15)
-				b.area("in b1 b2", peer.Area{ID: 1, Type: ospf.NSSA})
+				b.area("in b1 b2", ospf.Area{ID: 1, Type: ospf.NSSA})
 				b.export("in", "x1", peer.Redistribution{})
 			},
 			want: all(routes("core>x1: b1", "b1>x1: in", "in>core: b1"), translates("b2")),
@@ -173,7 +173,7 @@ func TestTotallyStubbyNSSA(t *testing.T) {
 			b.add(0, "abr core")
 			b.wire("in-abr", 1, 10)
 			b.wire("abr-core", 0, 10)
-			b.area("in abr", peer.Area{ID: 1, Type: ospf.NSSA, NoSummary: true})
+			b.area("in abr", ospf.Area{ID: 1, Type: ospf.NSSA, NoSummary: true})
 			b.export("in", "x1", peer.Redistribution{Type1: true})
 			b.withdraw("in", "x1")
 			b.export("core", "x2", peer.Redistribution{})
@@ -199,8 +199,8 @@ func TestNSSARangeCondensesTranslatedRoutes(t *testing.T) {
 			b.add(0, "abr core")
 			b.wire("in-abr", 1, 10)
 			b.wire("abr-core", 0, 10)
-			b.area("in abr", peer.Area{ID: 1, Type: ospf.NSSA})
-			b.configure("abr", func(in *peer.Instance) { in.Areas[0].NSSARanges = []peer.Range{{Prefix: b.prefix(both, in.Protocol)}} })
+			b.area("in abr", ospf.Area{ID: 1, Type: ospf.NSSA})
+			b.configure("abr", func(in *peer.Instance) { in.Areas[0].NSSARanges = []ospf.Range{{Prefix: b.prefix(both, in.Protocol)}} })
 			b.export("in", "x1 x2 x3", peer.Redistribution{})
 		},
 		want: routes("core>x1: abr", "core>"+both+": abr", "core>x2:", "core>x3:"),
@@ -213,8 +213,8 @@ func TestNSSATranslatorByConfiguration(t *testing.T) {
 		with: []column{frrV2, birdBoth}, roles: []string{"b1", "b2"}, except: "*>default",
 		build: func(b *bed) {
 			twoBorders(b, 15)
-			b.area("in b2", peer.Area{ID: 1, Type: ospf.NSSA})
-			b.area("b1", peer.Area{ID: 1, Type: ospf.NSSA, AlwaysTranslate: true})
+			b.area("in b2", ospf.Area{ID: 1, Type: ospf.NSSA})
+			b.area("b1", ospf.Area{ID: 1, Type: ospf.NSSA, AlwaysTranslate: true})
 			b.export("in", "x1", peer.Redistribution{})
 		},
 		want: all(routes("core>x1: b1"), translates("b1")),
@@ -237,8 +237,8 @@ func TestVirtualLinkAndTransitArea(t *testing.T) {
 			b.join(peer.Interface{Name: "mid-e2", Area: 1, Cost: 14}, "mid e2")
 			b.wire("short-e2", 1, 19)
 			b.wire("e2-far", 2, 10)
-			b.area("e1", peer.Area{ID: 1, VirtualLinks: []peer.VirtualLink{{Peer: b.Router("e2").ID(), Timers: brisk}}})
-			b.area("e2", peer.Area{ID: 1, VirtualLinks: []peer.VirtualLink{{Peer: b.Router("e1").ID(), Timers: brisk}}})
+			b.area("e1", ospf.Area{ID: 1, VirtualLinks: []ospf.VirtualLink{{Peer: b.Router("e2").RouterID(), Timers: brisk}}})
+			b.area("e2", ospf.Area{ID: 1, VirtualLinks: []ospf.VirtualLink{{Peer: b.Router("e1").RouterID(), Timers: brisk}}})
 			b.export("core", "x1", peer.Redistribution{})
 		},
 		want:  all(routes("far>core: e2", "far>x1: e2", "core>far: e1", "e1>far: mid", "e2>core: short"), connected),

@@ -9,13 +9,16 @@ import (
 
 	"github.com/gospf/gospf/internal/testbed"
 	"github.com/gospf/gospf/internal/testbed/peer"
+	"github.com/gospf/gospf/internal/testbed/peer/frr"
+	"github.com/gospf/gospf/ospf"
 	"github.com/gospf/gospf/ospf/packet"
 )
 
 // secure gives both ends of a link a key. Beside FRR, gospf is told of that peer's OSPFv3 digest.
 func secure(b *bed, l *testbed.Link, algorithm packet.Algorithm, secret string) {
 	b.each(l, func(_ *testbed.Router, p peer.Protocol, i *peer.Interface) {
-		i.Keys = []peer.Key{{ID: 7, Algorithm: algorithm, Secret: secret, FRR8: b.kind == testbed.FRR && p == peer.V3}}
+		i.Keys = []ospf.Key{peer.Key(7, algorithm, secret)}
+		i.Keys[0].SwappedProtocolID = b.kind == testbed.FRR && p == peer.V3 && frr.SwapsProtocolID()
 	})
 }
 
@@ -26,7 +29,7 @@ func TestAuthentication(t *testing.T) {
 			with: with, roles: []string{"a", "b"},
 			build: func(b *bed) {
 				secure(b, pair(b), each[0], "right")
-				b.Router("a").EachInterface("a-b", func(_ peer.Protocol, i *peer.Interface) { i.Keys[0].Secret = "wrong" })
+				b.Router("a").EachInterface("a-b", func(_ peer.Protocol, i *peer.Interface) { i.Keys[0].Secret = packet.Secret("wrong") })
 				for n, algorithm := range each {
 					secure(b, b.wire(fmt.Sprint("a-b-", n), 0, 10), algorithm, "s3cret")
 				}
@@ -74,13 +77,11 @@ func TestSequenceNumbersDoNotGoBackOverACrash(t *testing.T) {
 
 func TestKeysRollOverWithoutLosingTheAdjacency(t *testing.T) {
 	b := besideBIRD(t)
-	l, change := pair(b), time.Now().Add(20*time.Second).Unix()
+	l, change := pair(b), time.Now().Add(20*time.Second).Truncate(time.Second)
 	b.each(l, func(_ *testbed.Router, _ peer.Protocol, i *peer.Interface) {
-		i.Dead = 8
-		i.Keys = []peer.Key{
-			{ID: 1, Algorithm: packet.HMACSHA1, Secret: "old", SendUntil: change + 1},
-			{ID: 2, Algorithm: packet.HMACSHA256, Secret: "new", SendFrom: change},
-		}
+		i.Dead = 8 * time.Second
+		i.Keys = []ospf.Key{peer.Key(1, packet.HMACSHA1, "old"), peer.Key(2, packet.HMACSHA256, "new")}
+		i.Keys[0].SendUntil, i.Keys[1].SendFrom = change.Add(time.Second), change
 	})
 	packets := b.watch()
 	b.start()

@@ -26,7 +26,7 @@ var (
 	both   = []peer.Protocol{peer.V2, peer.V3}
 	v3IPv4 = []peer.Protocol{peer.V3IPv4}
 
-	brisk = peer.Timers{Hello: 1, Dead: 4, Retransmit: 2}
+	brisk = ospf.Timers{Hello: time.Second, Dead: 4 * time.Second, Retransmit: 2 * time.Second}
 )
 
 // bed is a network under test. Its routers are of one kind, but for those named to be gospf.
@@ -89,7 +89,7 @@ func (b *bed) routers(names string) (all []*testbed.Router) {
 // join adds a link with brisk timers.
 func (b *bed) join(settings peer.Interface, names string) *testbed.Link {
 	b.t.Helper()
-	if settings.Timers == (peer.Timers{}) {
+	if settings.Timers == (ospf.Timers{}) {
 		settings.Timers = brisk
 	}
 	l, err := b.AddLink(settings, b.routers(names)...)
@@ -111,7 +111,7 @@ func (b *bed) configure(names string, edit func(*peer.Instance)) {
 	}
 }
 
-func (b *bed) area(names string, a peer.Area) {
+func (b *bed) area(names string, a ospf.Area) {
 	b.configure(names, func(in *peer.Instance) { in.Areas = append(in.Areas, a) })
 }
 

@@ -5,6 +5,7 @@ import (
 	"net/netip"
 	"slices"
 	"testing"
+	"time"
 
 	"github.com/gospf/gospf/internal/testbed"
 	"github.com/gospf/gospf/internal/testbed/netns"
@@ -16,12 +17,12 @@ import (
 // listNeighbors configures each router on a link with all the others.
 func listNeighbors(b *bed, l *testbed.Link, eligible string) {
 	b.each(l, func(r *testbed.Router, p peer.Protocol, i *peer.Interface) {
-		i.Poll = 2
+		i.Poll = 2 * time.Second
 		if !slices.Contains(b.routers(eligible), r) {
 			i.Prio = new(0)
 		}
 		for _, other := range l.Routers {
-			n := peer.Neighbor{Addr: other.LinkLocal(), Eligible: slices.Contains(b.routers(eligible), other)}
+			n := ospf.StaticNeighbor{Addr: other.LinkLocal(), Eligible: slices.Contains(b.routers(eligible), other)}
 			if p == peer.V2 {
 				n.Addr = l.Address(other, p).Addr()
 			}

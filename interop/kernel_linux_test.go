@@ -23,7 +23,7 @@ func besideBIRD(t *testing.T) *bed {
 }
 
 // patient gives an interface a dead interval that no test outlasts.
-func patient(_ *testbed.Router, _ peer.Protocol, i *peer.Interface) { i.Dead = 600 }
+func patient(_ *testbed.Router, _ peer.Protocol, i *peer.Interface) { i.Dead = 600 * time.Second }
 
 var aAndB = all(routes("a>b: b", "b>a: a"), connected)
 

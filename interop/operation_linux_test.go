@@ -156,7 +156,7 @@ func TestReloadLeavesUntouchedAdjacenciesUp(t *testing.T) {
 // alone, to have the processor time for a flood.
 func TestJunkOnOneInterfaceDropsNoAdjacencyOnAnother(t *testing.T) {
 	b := newBed(t, testbed.BIRD, both, "a")
-	b.each(pair(b), func(_ *testbed.Router, _ peer.Protocol, i *peer.Interface) { i.Dead = 6 })
+	b.each(pair(b), func(_ *testbed.Router, _ peer.Protocol, i *peer.Interface) { i.Dead = 6 * time.Second })
 	b.add(0, "j")
 	noisy := b.join(peer.Interface{Name: "noisy"}, "a j")
 	send := b.injector("j", noisy.Name)
@@ -184,7 +184,7 @@ func TestJunkOnOneInterfaceDropsNoAdjacencyOnAnother(t *testing.T) {
 
 func junk(random *rand.ChaCha8, n int) (src, dst netip.Addr, payload []byte) {
 	hello := packet.Packet{Version: packet.V2, Type: packet.TypeHello, RouterID: packet.RouterID(random.Uint64())}
-	hello.Hello = packet.Hello{Mask: 0xffffff00, Priority: 1, Options: packet.OptE, Interval: uint16(brisk.Hello), Dead: uint32(brisk.Dead)}
+	hello.Hello = packet.Hello{Mask: 0xffffff00, Priority: 1, Options: packet.OptE, Interval: uint16(brisk.Hello / time.Second), Dead: uint32(brisk.Dead / time.Second)}
 	src, dst = netip.AddrFrom4([4]byte{10, 0, 2, byte(10 + n/4%240)}), allSPFRouters4
 	if n%2 == 1 {
 		hello.Version = packet.V3

@@ -18,6 +18,7 @@ import (
 	"github.com/gospf/gospf/internal/testbed/netns"
 	"github.com/gospf/gospf/internal/testbed/netns/netnstest"
 	"github.com/gospf/gospf/internal/testbed/peer"
+	"github.com/gospf/gospf/ospf"
 	"github.com/gospf/gospf/ospf/manet/profile"
 	"github.com/gospf/gospf/ospf/packet"
 )
@@ -99,7 +100,7 @@ func TestScopedUpdatesCrossFRRAndBIRD(t *testing.T) {
 	t.Parallel()
 	netnstest.Require(t, needs[testbed.BIRD]())
 	const refresh, dead = 10 * time.Second, 6
-	radio := peer.Interface{Timers: peer.Timers{Hello: 1, Dead: dead}}
+	radio := peer.Interface{Timers: ospf.Timers{Hello: time.Second, Dead: dead * time.Second}}
 	radio.Radio = profile.Settings{Profile: profile.MPROSPF, Scope: profile.ScopeHSLS, ScopeRefresh: refresh}
 	b := newBed(t, testbed.FRR, both, "g1 m1 m2 m3 m4 g2 v w")
 	line(b, radio, "g1 m1 m2 m3 m4 g2")

@@ -28,4 +28,7 @@ if ((${#missing[@]})); then
 	fi
 fi
 
+# Debian 13's FRR and BIRD are unpacked beside the installed ones.
+scripts/peers.sh >/dev/null || [[ ${CI:-} != true ]]
+
 go test -timeout 12m "$@" ./...

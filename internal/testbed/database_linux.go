@@ -55,7 +55,7 @@ func (r *Router) lsasByScope(p peer.Protocol) (map[peer.Scope][]peer.LSA, error)
 func (r *Router) takesExternals(p peer.Protocol) bool {
 	for _, in := range r.Config.Instances {
 		for _, i := range in.Interfaces {
-			closed := slices.ContainsFunc(in.Areas, func(a peer.Area) bool { return a.ID == i.Area && a.Type != ospf.NormalArea })
+			closed := slices.ContainsFunc(in.Areas, func(a ospf.Area) bool { return a.ID == i.Area && a.Type != ospf.NormalArea })
 			if in.Protocol == p && !i.Passive && !closed {
 				return true
 			}

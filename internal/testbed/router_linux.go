@@ -1,6 +1,7 @@
 package testbed
 
 import (
+	"encoding/binary"
 	"errors"
 	"fmt"
 	"net/netip"
@@ -10,6 +11,7 @@ import (
 	"github.com/gospf/gospf/internal/testbed/peer/bird"
 	"github.com/gospf/gospf/internal/testbed/peer/frr"
 	"github.com/gospf/gospf/internal/testbed/peer/gospfd"
+	"github.com/gospf/gospf/ospf/packet"
 )
 
 // Router is a host with a routing daemon.
@@ -48,6 +50,11 @@ func (k Kind) Lacks(c peer.Config) (err error) {
 
 // ID returns the router ID that the address plan gives r.
 func (r *Router) ID() netip.Addr { return r.Loopback(peer.V2) }
+
+// RouterID is ID in the engine's type.
+func (r *Router) RouterID() packet.RouterID {
+	return packet.RouterID(binary.BigEndian.Uint32(r.ID().AsSlice()))
+}
 
 // Loopback returns r's own address in p's family.
 func (r *Router) Loopback(p peer.Protocol) netip.Addr {

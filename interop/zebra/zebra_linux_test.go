@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"maps"
 	"net/netip"
-	"os/exec"
 	"slices"
 	"strings"
 	"sync"
@@ -74,7 +73,7 @@ func TestTwoBorderRoutersWithBgpd(t *testing.T) {
 	n.AwaitPaths(bordertest.Inside, first, second)
 	n.AwaitExternals(4)
 	n.AwaitPaths(bordertest.Outside)
-	out, err := n.Borders[0].Run(exec.Command("vtysh", "-c", "show ip route", "-c", "show ipv6 route"))
+	out, err := frr.Vtysh(n.Borders[0].Namespace, "show ip route", "show ipv6 route")
 	must(t, err)
 	for _, want := range []string{"O>* 10.200.0.5/32 [110/30] via 10.201.0.3, radio0 onlink", "O>* fd00:200::5/128 [110/30] via fe80::"} {
 		if !strings.Contains(out, want) {
@@ -246,7 +245,7 @@ func TestZebrasRoutesAreOffered(t *testing.T) {
 	fib := zebra.NewFIB(h.cfg)
 	defer fib.Close()
 	must(t, fib.Apply([]ospf.Route{{Prefix: prefix("0.0.0.0/0"), Type: ospf.Discard}}))
-	_, err := h.frr.Ask("staticd", "configure terminal", "no ip route 0.0.0.0/0 10.0.1.2")
+	err := h.frr.Configure("staticd", "no ip route 0.0.0.0/0 10.0.1.2")
 	must(t, err)
 	h.awaitOSPF("0.0.0.0/0 ospf 0 0 [{  false true}]")
 	delete(want, "static 0.0.0.0/0")

@@ -2,6 +2,8 @@
 package routers
 
 import (
+	"time"
+
 	"github.com/gospf/gospf/conformance/target"
 	"github.com/gospf/gospf/internal/testbed/peer"
 	"github.com/gospf/gospf/ospf"
@@ -20,7 +22,7 @@ var (
 
 // describe restates a setup in the terms that the three routers' configurations are written from.
 func describe(s target.Setup) peer.Config {
-	in := peer.Instance{Protocol: peer.V2, InstanceID: s.InstanceID, StubRouter: s.StubRouter, RFC1583: s.RFC1583}
+	in := peer.Instance{Protocol: peer.V2, InstanceID: s.InstanceID, StubRouter: s.StubRouter, RFC1583: s.RFC1583, NSSADefault: true}
 	if s.Version == packet.V3 {
 		in.LABit = true
 		in.Protocol = map[target.Family]peer.Protocol{target.IPv4: peer.V3IPv4, target.IPv6: peer.V3}[s.Family]
@@ -50,18 +52,20 @@ func describeInterface(i target.Interface) peer.Interface {
 		out.Radio = Radio(i)
 	}
 	out.Prio = new(int(i.Priority))
-	out.Timers = peer.Timers{Hello: i.Hello, Dead: i.Dead, Retransmit: i.Retransmit, TransmitDelay: i.TransmitDelay}
+	out.Timers = ospf.Timers{Hello: seconds(i.Hello), Dead: seconds(i.Dead), Retransmit: seconds(i.Retransmit), TransmitDelay: seconds(i.TransmitDelay)}
 	if i.Network == target.NBMA {
-		out.Poll = i.Poll
+		out.Poll = seconds(i.Poll)
 	}
 	for _, n := range i.Neighbors {
-		out.Neighbors = append(out.Neighbors, peer.Neighbor{Addr: n.Address, Eligible: n.Eligible})
+		out.Neighbors = append(out.Neighbors, ospf.StaticNeighbor{Addr: n.Address, Eligible: n.Eligible})
 	}
 	for _, k := range i.Keys {
-		out.Keys = append(out.Keys, peer.Key{ID: int(k.ID), Algorithm: k.Algorithm, Secret: k.Secret, Extended: k.Extended})
+		out.Keys = append(out.Keys, ospf.Key{AuthKey: k.Auth()})
 	}
 	return out
 }
+
+func seconds(n int) time.Duration { return time.Duration(n) * time.Second }
 
 // Radio returns gospf's settings for a MANET interface.
 func Radio(i target.Interface) profile.Settings {
@@ -75,23 +79,22 @@ func Radio(i target.Interface) profile.Settings {
 	return s
 }
 
-func describeArea(a target.Area) peer.Area {
-	out := peer.Area{ID: a.ID, Type: AreaTypes[a.Type], NoSummary: a.NoSummary, AlwaysTranslate: a.AlwaysTranslate,
+func describeArea(a target.Area) ospf.Area {
+	out := ospf.Area{ID: a.ID, Type: AreaTypes[a.Type], NoSummary: a.NoSummary, AlwaysTranslate: a.AlwaysTranslate,
 		Ranges: describeRanges(a.Ranges), NSSARanges: describeRanges(a.NSSARanges)}
 	if a.Type != target.Normal {
 		out.DefaultCost = a.DefaultCost
-		out.NSSADefault = a.Type == target.NSSA && !a.NoSummary
 	}
 	for _, v := range a.VirtualLinks {
-		timers := peer.Timers{Hello: v.Hello, Dead: v.Dead, Retransmit: v.Retransmit}
-		out.VirtualLinks = append(out.VirtualLinks, peer.VirtualLink{Peer: v.Peer.Addr(), Timers: timers})
+		timers := ospf.Timers{Hello: seconds(v.Hello), Dead: seconds(v.Dead), Retransmit: seconds(v.Retransmit)}
+		out.VirtualLinks = append(out.VirtualLinks, ospf.VirtualLink{Peer: v.Peer, Timers: timers})
 	}
 	return out
 }
 
-func describeRanges(ranges []target.Range) (out []peer.Range) {
+func describeRanges(ranges []target.Range) (out []ospf.Range) {
 	for _, r := range ranges {
-		out = append(out, peer.Range(r))
+		out = append(out, ospf.Range{Prefix: r.Prefix, Hide: r.Hide})
 	}
 	return out
 }

@@ -60,11 +60,11 @@ func (l *lab) addRouter(r router) error {
 	return l.net.AddStation(settings, added, r.Position.position())
 }
 
-func (a area) settings(p peer.Protocol) peer.Area {
-	s := peer.Area{ID: a.ID, Type: a.Type, NoSummary: a.Summary != nil && !*a.Summary}
+func (a area) settings(p peer.Protocol) ospf.Area {
+	s := ospf.Area{ID: a.ID, Type: a.Type, NoSummary: a.Summary != nil && !*a.Summary}
 	for _, prefix := range a.Ranges {
 		if p.Carries(prefix.Addr()) {
-			s.Ranges = append(s.Ranges, peer.Range{Prefix: prefix})
+			s.Ranges = append(s.Ranges, ospf.Range{Prefix: prefix})
 		}
 	}
 	return s

@@ -6,6 +6,7 @@ import (
 	"net/netip"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/gospf/gospf/internal/testbed"
 	"github.com/gospf/gospf/internal/testbed/netns"
@@ -156,5 +157,6 @@ func (f *file) areasOf(r router) (areas []packet.AreaID) {
 }
 
 func (a attachment) settings() peer.Interface {
-	return peer.Interface{Area: a.Area, Cost: int(a.Cost), Timers: peer.Timers{Hello: int(a.Hello), Dead: int(a.Dead)}}
+	timers := ospf.Timers{Hello: time.Duration(a.Hello) * time.Second, Dead: time.Duration(a.Dead) * time.Second}
+	return peer.Interface{Area: a.Area, Cost: int(a.Cost), Timers: timers}
 }

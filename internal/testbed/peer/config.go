@@ -6,6 +6,8 @@ import (
 	"errors"
 	"fmt"
 	"net/netip"
+	"slices"
+	"time"
 
 	"github.com/gospf/gospf/ospf"
 	"github.com/gospf/gospf/ospf/manet/profile"
@@ -13,7 +15,7 @@ import (
 )
 
 // Config describes a router. A zero field takes the implementation's default unless it says otherwise.
-// Intervals are in seconds.
+// Areas, timers and keys are the engine's own types. FRR and BIRD take only whole seconds.
 type Config struct {
 	RouterID  netip.Addr // the zero Addr lets the router choose
 	Instances []Instance
@@ -40,11 +42,13 @@ type Instance struct {
 	Protocol     Protocol
 	InstanceID   uint8
 	Interfaces   []Interface
-	Areas        []Area // only those with settings
+	Areas        []ospf.Area // only those with settings
 	Redistribute []Redistribution
 	DefaultRoute DefaultRoute
 	StubRouter   bool // RFC 6987
 	RFC1583      bool
+	// NSSADefault has a peer give its NSSAs with summaries a type-7 default route, as gospf always does.
+	NSSADefault bool
 	// LABit has gospf mark its host addresses with the LA bit of OSPFv3. The peers have no such setting.
 	LABit bool
 	// ReferenceMbps makes the cost of an interface without one depend on its speed.
@@ -84,34 +88,6 @@ type Redistribution struct {
 // Cost returns the metric, with its default filled in.
 func (r Redistribution) Cost() uint32 { return cmp.Or(r.Metric, 20) }
 
-// Area holds an area's settings.
-type Area struct {
-	ID              packet.AreaID
-	Type            ospf.AreaType
-	NoSummary       bool
-	NSSADefault     bool   // has BIRD give an NSSA with summaries a default route, as gospf always does
-	DefaultCost     uint32 // 0 means 1
-	AlwaysTranslate bool
-	Ranges          []Range
-	NSSARanges      []Range // condense type-7 LSAs as they are translated
-	VirtualLinks    []VirtualLink
-}
-
-// Range is an area's address range.
-type Range struct {
-	Prefix netip.Prefix
-	Hide   bool
-}
-
-// VirtualLink crosses an area to another border router.
-type VirtualLink struct {
-	Peer netip.Addr
-	Timers
-}
-
-// Timers are an interface's intervals.
-type Timers struct{ Hello, Dead, Retransmit, TransmitDelay, Poll int }
-
 // Interface holds an interface's settings.
 type Interface struct {
 	Name    string
@@ -120,11 +96,11 @@ type Interface struct {
 	Passive bool
 	Cost    int  // 0 means 10, unless the instance has a reference bandwidth or this is lo
 	Prio    *int // nil means 1
-	Timers
+	ospf.Timers
 	MTUIgnore bool
 	// Neighbors are sent unicast Hellos: on NBMA, and on other networks instead of multicast ones.
-	Neighbors []Neighbor
-	Keys      []Key
+	Neighbors []ospf.StaticNeighbor
+	Keys      []ospf.Key
 	// Match selects interfaces by address, in place of Name.
 	Match []netip.Prefix
 	// Radio holds gospf's settings for a MANET.
@@ -147,23 +123,15 @@ func (i Interface) CostIn(in Instance) int {
 	return cmp.Or(i.Cost, 10)
 }
 
-// Neighbor is a configured neighbor.
-type Neighbor struct {
-	Addr     netip.Addr
-	Eligible bool // to become DR
+// Key returns a key that is always in use.
+func Key(id uint32, algorithm packet.Algorithm, secret string) ospf.Key {
+	return ospf.Key{AuthKey: packet.AuthKey{ID: id, Algorithm: algorithm, Secret: packet.Secret(secret)}}
 }
 
-// Key is an authentication key.
-type Key struct {
-	ID        int
-	Algorithm packet.Algorithm
-	Secret    string
-	// FRR8 makes gospf build the OSPFv3 digest as FRR 8 does, with the protocol ID byte-swapped.
-	FRR8 bool
-	// Extended asks for the 64-bit sequence numbers of RFC 7474.
-	Extended bool
-	// SendFrom and SendUntil bound the time of use, in Unix seconds. The key is always accepted.
-	SendFrom, SendUntil int64
+// WholeSeconds reports whether each of the timers is a number of seconds.
+func WholeSeconds(t ospf.Timers) bool {
+	return !slices.ContainsFunc([]time.Duration{t.Hello, t.Dead, t.Retransmit, t.TransmitDelay, t.Poll},
+		func(d time.Duration) bool { return d%time.Second != 0 })
 }
 
 // Lacks returns the error of an implementation that cannot do what a Config asks. It wraps errors.ErrUnsupported.

@@ -3,6 +3,7 @@ package peer
 import (
 	"fmt"
 	"strings"
+	"time"
 )
 
 // Text gathers the lines of a configuration file.
@@ -20,3 +21,6 @@ func (t *Text) If(wanted bool, format string, args ...any) {
 
 // Number adds a line that ends in a setting, unless that is zero.
 func (t *Text) Number(format string, n int) { t.If(n != 0, format, n) }
+
+// Seconds adds a line that ends in an interval, unless that is zero. The format's verb is %v.
+func (t *Text) Seconds(format string, d time.Duration) { t.If(d != 0, format, d.Seconds()) }

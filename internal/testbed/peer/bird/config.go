@@ -47,11 +47,13 @@ func lacks(in peer.Instance) string {
 		switch {
 		case i.Network == ospf.MANET:
 			return "MANET interfaces"
+		case !peer.WholeSeconds(i.Timers):
+			return "timers in fractions of a second"
 		case i.MTUIgnore:
 			return "mtu-ignore setting"
-		case slices.ContainsFunc(i.Keys, func(k peer.Key) bool { return k.Extended }):
+		case slices.ContainsFunc(i.Keys, func(k ospf.Key) bool { return k.ExtendedSequence }):
 			return "extended sequence numbers"
-		case slices.ContainsFunc(i.Keys, func(k peer.Key) bool { return k.FRR8 }):
+		case slices.ContainsFunc(i.Keys, func(k ospf.Key) bool { return k.SwappedProtocolID }):
 			return "setting for FRR 8's digest"
 		}
 	}
@@ -146,11 +148,11 @@ func (w *writer) area(id packet.AreaID) {
 	w.Line("  };")
 }
 
-func (w *writer) areaSettings(a peer.Area) {
+func (w *writer) areaSettings(a ospf.Area) {
 	if a.Type != ospf.NormalArea {
 		w.Line("    %s; summary %s; default cost %d;", a.Type, map[bool]string{false: "yes", true: "no"}[a.NoSummary], cmp.Or(a.DefaultCost, 1))
 	}
-	w.If(a.NSSADefault, "    default nssa yes;")
+	w.If(w.NSSADefault && a.Type == ospf.NSSA && !a.NoSummary, "    default nssa yes;")
 	w.If(a.AlwaysTranslate, "    translator yes;")
 	for _, r := range a.Ranges {
 		w.Line("    networks { %v%s; };", r.Prefix, map[bool]string{true: " hidden"}[r.Hide])
@@ -165,13 +167,13 @@ func (w *writer) areaSettings(a peer.Area) {
 	}
 }
 
-func (w *writer) timers(t peer.Timers) {
-	w.Number("      hello %d;", t.Hello)
-	w.Number("      dead %d;", t.Dead)
-	w.Number("      wait %d;", cmp.Or(t.Dead, 4*t.Hello))
-	w.Number("      retransmit %d;", t.Retransmit)
-	w.Number("      transmit delay %d;", t.TransmitDelay)
-	w.Number("      poll %d;", t.Poll)
+func (w *writer) timers(t ospf.Timers) {
+	w.Seconds("      hello %v;", t.Hello)
+	w.Seconds("      dead %v;", t.Dead)
+	w.Seconds("      wait %v;", cmp.Or(t.Dead, 4*t.Hello))
+	w.Seconds("      retransmit %v;", t.Retransmit)
+	w.Seconds("      transmit delay %v;", t.TransmitDelay)
+	w.Seconds("      poll %v;", t.Poll)
 }
 
 var networkNames = map[ospf.Network]string{
@@ -193,17 +195,17 @@ func (w *writer) iface(i peer.Interface) {
 	w.Line("    };")
 }
 
-func (w *writer) key(k peer.Key) {
+func (w *writer) key(k ospf.Key) {
 	if k.Algorithm == packet.Simple {
-		w.Line("      authentication simple; password %q;", k.Secret)
+		w.Line("      authentication simple; password %q;", string(k.Secret))
 		return
 	}
 	algorithm := strings.Replace(k.Algorithm.String(), "hmac-sha-", "hmac sha", 1)
 	if k.Algorithm == packet.MD5 {
 		algorithm = "keyed md5"
 	}
-	w.Line("      authentication cryptographic; password %q { id %d; algorithm %s;", k.Secret, k.ID, algorithm)
-	w.If(k.SendFrom != 0, "        generate from %q;", time.Unix(k.SendFrom, 0).Format(time.DateTime))
-	w.If(k.SendUntil != 0, "        generate to %q;", time.Unix(k.SendUntil, 0).Format(time.DateTime))
+	w.Line("      authentication cryptographic; password %q { id %d; algorithm %s;", string(k.Secret), k.ID, algorithm)
+	w.If(!k.SendFrom.IsZero(), "        generate from %q;", k.SendFrom.Format(time.DateTime))
+	w.If(!k.SendUntil.IsZero(), "        generate to %q;", k.SendUntil.Format(time.DateTime))
 	w.Line("      };")
 }

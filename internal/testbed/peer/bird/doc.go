@@ -1,2 +1,2 @@
-// Package bird runs the BIRD 2 routing daemon in a namespace, for this module's labs and tests.
+// Package bird runs BIRD 2 or 3 in a namespace, for this module's labs and tests.
 package bird

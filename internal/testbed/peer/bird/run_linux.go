@@ -3,12 +3,10 @@ package bird
 import (
 	"bufio"
 	"cmp"
-	"errors"
 	"fmt"
 	"io"
 	"net"
 	"net/netip"
-	"os/exec"
 	"strings"
 	"time"
 
@@ -23,28 +21,6 @@ const (
 	patience   = time.Minute
 )
 
-func find() (string, error) {
-	for _, name := range []string{"bird", "/usr/sbin/bird", "/usr/local/sbin/bird"} {
-		if path, err := exec.LookPath(name); err == nil {
-			return path, nil
-		}
-	}
-	return "", errors.New("BIRD is not installed (Debian's package is bird2)")
-}
-
-// Version returns the installed version of BIRD, or says that there is none.
-func Version() (string, error) {
-	path, err := find()
-	if err != nil {
-		return "", err
-	}
-	out, err := exec.Command(path, "--version").CombinedOutput()
-	if err != nil {
-		return "", fmt.Errorf("%s --version: %w", path, err)
-	}
-	return strings.TrimSpace(strings.TrimPrefix(string(out), "BIRD version")), nil
-}
-
 // Router is a running BIRD.
 type Router struct {
 	ns        *netns.Namespace
@@ -58,7 +34,7 @@ func Start(ns *netns.Namespace, c peer.Config, args ...string) (*Router, error) 
 	if err != nil {
 		return nil, err
 	}
-	path, err := find()
+	bird, err := find()
 	if err != nil {
 		return nil, err
 	}
@@ -66,7 +42,7 @@ func Start(ns *netns.Namespace, c peer.Config, args ...string) (*Router, error) 
 		return nil, err
 	}
 	r := &Router{ns: ns, instances: c.Instances}
-	if r.process, err = ns.Start(exec.Command(path, append([]string{"-f", "-c", configPath, "-s", socketPath}, args...)...)); err != nil {
+	if r.process, err = ns.Start(bird.Command(append([]string{"-f", "-c", configPath, "-s", socketPath}, args...)...)); err != nil {
 		return nil, err
 	}
 	err = r.process.Await(patience, func() error {

@@ -72,6 +72,8 @@ func interfaceLacks(i peer.Interface, v3 bool) string {
 	switch {
 	case i.Network == ospf.MANET:
 		return "MANET interfaces"
+	case !peer.WholeSeconds(i.Timers):
+		return "timers in fractions of a second"
 	case v3 && (i.Network == ospf.NBMA || i.Network == ospf.PointToMultipoint):
 		return i.Network.String() + " interfaces in OSPFv3"
 	case len(i.Neighbors) > 0 && i.Network != ospf.NBMA:
@@ -85,9 +87,9 @@ func interfaceLacks(i peer.Interface, v3 bool) string {
 	}
 	for _, k := range i.Keys {
 		switch {
-		case k.Extended:
+		case k.ExtendedSequence:
 			return "extended sequence numbers"
-		case k.SendFrom != 0 || k.SendUntil != 0:
+		case !k.SendFrom.IsZero() || !k.SendUntil.IsZero():
 			return "key lifetimes"
 		case !v3 && k.Algorithm != packet.Simple && k.Algorithm != packet.MD5, v3 && k.Algorithm != packet.HMACSHA256:
 			return k.Algorithm.String() + " in this version"
@@ -132,7 +134,7 @@ func (w *writer) write(id netip.Addr) {
 			w.Line(" network %v area %v", p, i.Area)
 		}
 		for _, n := range i.Neighbors {
-			w.Line(" neighbor %v priority %d poll-interval %d", n.Addr, map[bool]int{true: 1}[n.Eligible], cmp.Or(i.Poll, 120))
+			w.Line(" neighbor %v priority %d poll-interval %v", n.Addr, map[bool]int{true: 1}[n.Eligible], cmp.Or(i.Poll.Seconds(), 120))
 		}
 	}
 }
@@ -173,30 +175,30 @@ func (w *writer) iface(i peer.Interface) {
 	w.If(i.MTUIgnore, "%smtu-ignore", set)
 	w.Line(set+"priority %d", i.Priority())
 	w.Number(set+"cost %d", i.CostIn(w.Instance))
-	w.Number(set+"hello-interval %d", i.Hello)
-	w.Number(set+"dead-interval %d", cmp.Or(i.Dead, 4*i.Hello))
-	w.Number(set+"retransmit-interval %d", i.Retransmit)
-	w.Number(set+"transmit-delay %d", i.TransmitDelay)
+	w.Seconds(set+"hello-interval %v", i.Hello)
+	w.Seconds(set+"dead-interval %v", cmp.Or(i.Dead, 4*i.Hello))
+	w.Seconds(set+"retransmit-interval %v", i.Retransmit)
+	w.Seconds(set+"transmit-delay %v", i.TransmitDelay)
 	w.Number(set+"instance-id %d", int(w.InstanceID))
 	for _, k := range i.Keys {
 		switch k.Algorithm {
 		case packet.Simple:
-			w.Line("%[1]sauthentication\n%[1]sauthentication-key %s", set, k.Secret)
+			w.Line("%[1]sauthentication\n%[1]sauthentication-key %s", set, string(k.Secret))
 		case packet.MD5:
-			w.Line("%[1]sauthentication message-digest\n%[1]smessage-digest-key %d md5 %s", set, k.ID, k.Secret)
+			w.Line("%[1]sauthentication message-digest\n%[1]smessage-digest-key %d md5 %s", set, k.ID, string(k.Secret))
 		default:
-			w.Line(set+"authentication key-id %d hash-algo %s key %s", k.ID, k.Algorithm, k.Secret)
+			w.Line(set+"authentication key-id %d hash-algo %s key %s", k.ID, k.Algorithm, string(k.Secret))
 		}
 	}
 	w.If(len(i.Match) == 0, set+"area %v", i.Area)
 	w.Line("exit")
 }
 
-func (w *writer) area(a peer.Area) {
+func (w *writer) area(a ospf.Area) {
 	set := fmt.Sprint(" area ", a.ID, " ")
 	w.If(a.Type != ospf.NormalArea, set+"%s", a.Type)
 	w.If(a.NoSummary, set+"%s no-summary", a.Type)
-	w.If(a.NSSADefault && w.Protocol == peer.V3, "%snssa default-information-originate", set)
+	w.If(w.NSSADefault && a.Type == ospf.NSSA && !a.NoSummary && w.Protocol == peer.V3, "%snssa default-information-originate", set)
 	w.If(a.AlwaysTranslate, "%snssa translate-always", set)
 	w.If(a.DefaultCost > 1, set+"default-cost %d", a.DefaultCost)
 	for _, r := range a.Ranges {
@@ -206,8 +208,8 @@ func (w *writer) area(a peer.Area) {
 		w.Line(set+"nssa range %v%s", r.Prefix, map[bool]string{true: " not-advertise"}[r.Hide])
 	}
 	for _, v := range a.VirtualLinks {
-		hello := cmp.Or(v.Hello, 10)
-		w.Line(set+"virtual-link %v hello-interval %d retransmit-interval %d transmit-delay %d dead-interval %d",
-			v.Peer, hello, cmp.Or(v.Retransmit, 5), cmp.Or(v.TransmitDelay, 1), cmp.Or(v.Dead, 4*hello))
+		hello := cmp.Or(v.Hello.Seconds(), 10)
+		w.Line(set+"virtual-link %v hello-interval %v retransmit-interval %v transmit-delay %v dead-interval %v",
+			v.Peer, hello, cmp.Or(v.Retransmit.Seconds(), 5), cmp.Or(v.TransmitDelay.Seconds(), 1), cmp.Or(v.Dead.Seconds(), 4*hello))
 	}
 }

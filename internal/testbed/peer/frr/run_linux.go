@@ -7,8 +7,6 @@ import (
 	"maps"
 	"net"
 	"os"
-	"os/exec"
-	"path/filepath"
 	"slices"
 	"strings"
 	"time"
@@ -21,35 +19,6 @@ const (
 	runDir   = "/run/frr"
 	patience = time.Minute
 )
-
-// daemonDirs are where distributions and FRR's own build put the daemons.
-var daemonDirs = []string{"/usr/lib/frr", "/usr/libexec/frr", "/usr/lib64/frr", "/usr/local/sbin"}
-
-func find(daemon string) (string, error) {
-	for _, dir := range daemonDirs {
-		if path, err := exec.LookPath(filepath.Join(dir, daemon)); err == nil {
-			return path, nil
-		}
-	}
-	return "", fmt.Errorf("FRR is not installed (no %s in %s)", daemon, daemonDirs[0])
-}
-
-// Version returns the installed version of FRR, or says that there is none.
-func Version() (string, error) {
-	path, err := find("ospfd")
-	if err != nil {
-		return "", err
-	}
-	out, err := exec.Command(path, "--version").Output()
-	var version string
-	if err == nil {
-		_, err = fmt.Sscanf(string(out), "ospfd version %s", &version)
-	}
-	if err != nil {
-		return "", fmt.Errorf("%s --version: %w", path, err)
-	}
-	return version, nil
-}
 
 // Router is zebra and the routing daemons of one namespace.
 type Router struct {
@@ -98,24 +67,77 @@ func prepare(ns *netns.Namespace) error {
 		ns.EmptyDir("/etc/frr"),
 		ns.WriteFile("/etc/frr/vtysh.conf", ""),
 		ns.EmptyDir("/var/lib/frr"),
-		ns.EmptyDir("/var/tmp/frr"))
+		ns.EmptyDir("/var/tmp/frr"),
+		showModels(ns))
+}
+
+// showModels puts the YANG models of an unpacked FRR where its daemons look for them.
+func showModels(ns *netns.Namespace) error {
+	const models = "/usr/share/yang"
+	zebra, err := find("zebra")
+	if err != nil || zebra.Tree == "" {
+		return err
+	}
+	return errors.Join(ns.EmptyDir(models), ns.Bind(zebra.Tree+models, models))
 }
 
 // StartDaemon runs one more daemon, or kills and replaces the one of that name.
 func (r *Router) StartDaemon(name, config string) error {
+	if !managed(name) {
+		file := runDir + "/" + name + ".conf"
+		if err := r.ns.WriteFile(file, config); err != nil {
+			return err
+		}
+		return r.run(name, "-f", file)
+	}
+	if err := r.run(name); err != nil || config == "" {
+		return err
+	}
+	// mgmtd reads each daemon's file as it starts.
+	if err := r.ns.WriteFile("/etc/frr/"+name+".conf", config); err != nil {
+		return err
+	}
+	return r.run("mgmtd")
+}
+
+// Configure gives lines of configuration to a running daemon.
+func (r *Router) Configure(daemon string, lines ...string) error {
+	enter := "configure terminal"
+	if managed(daemon) {
+		daemon, enter = "mgmtd", "configure terminal file-lock"
+		if r.daemons[daemon] == nil {
+			if err := r.run(daemon); err != nil {
+				return err
+			}
+		}
+	}
+	_, err := r.Ask(daemon, append([]string{enter}, lines...)...)
+	return err
+}
+
+// Vtysh runs FRR's shell in ns, and returns what the commands print.
+func Vtysh(ns *netns.Namespace, commands ...string) (string, error) {
+	vtysh, err := find("vtysh")
+	if err != nil {
+		return "", err
+	}
+	var args []string
+	for _, command := range commands {
+		args = append(args, "-c", command)
+	}
+	return ns.Run(vtysh.Command(args...))
+}
+
+func (r *Router) run(name string, args ...string) error {
 	if old := r.daemons[name]; old != nil {
 		old.Kill()
 	}
-	path, err := find(name)
+	daemon, err := find(name)
 	if err != nil {
 		return err
 	}
-	file := runDir + "/" + name + ".conf"
-	if err := r.ns.WriteFile(file, config); err != nil {
-		return err
-	}
-	p, err := r.ns.Start(exec.Command(path, "-f", file, "-P", "0", "-u", "root", "-g", "root",
-		"--log", "stdout", "--log-level", "informational", "--limit-fds", "1000"))
+	p, err := r.ns.Start(daemon.Command(append(args, "-P", "0", "-u", "root", "-g", "root",
+		"--log", "stdout", "--log-level", "informational", "--limit-fds", "1000")...))
 	if err != nil {
 		return err
 	}

@@ -77,7 +77,7 @@ func list(prefixes []netip.Prefix) string {
 	return strings.ReplaceAll(fmt.Sprintf("%q", prefixes), " ", ", ")
 }
 
-func (w *writer) area(a peer.Area) {
+func (w *writer) area(a ospf.Area) {
 	w.Line("\n[[instance.area]]\nid = %q", a.ID)
 	w.If(a.Type != ospf.NormalArea, "type = %q", a.Type)
 	w.If(a.NoSummary, "summary = false")
@@ -95,12 +95,12 @@ func (w *writer) area(a peer.Area) {
 	}
 }
 
-func (w *writer) timers(t peer.Timers) {
-	w.Number("hello-interval = %d", t.Hello)
-	w.Number("dead-interval = %d", t.Dead)
-	w.Number("retransmit-interval = %d", t.Retransmit)
-	w.Number("transmit-delay = %d", t.TransmitDelay)
-	w.Number("poll-interval = %d", t.Poll)
+func (w *writer) timers(t ospf.Timers) {
+	w.Seconds("hello-interval = %v", t.Hello)
+	w.Seconds("dead-interval = %v", t.Dead)
+	w.Seconds("retransmit-interval = %v", t.Retransmit)
+	w.Seconds("transmit-delay = %v", t.TransmitDelay)
+	w.Seconds("poll-interval = %v", t.Poll)
 }
 
 func (w *writer) iface(i peer.Interface, in peer.Instance) {
@@ -136,13 +136,13 @@ func (w *writer) radio(s profile.Settings) {
 	}
 }
 
-func (w *writer) authentication(keys []peer.Key) {
+func (w *writer) authentication(keys []ospf.Key) {
 	if len(keys) == 0 {
 		return
 	}
 	w.Line("\n[instance.interface.authentication]")
-	w.If(keys[0].FRR8, "frr8-digest = true")
-	w.If(keys[0].Extended, "extended-sequence = true")
+	w.If(keys[0].SwappedProtocolID, "frr8-digest = true")
+	w.If(keys[0].ExtendedSequence, "extended-sequence = true")
 	if len(keys) == 1 {
 		writeKey(&w.Text, keys[0])
 		return
@@ -156,9 +156,9 @@ func (w *writer) authentication(keys []peer.Key) {
 	}
 }
 
-func writeKey(t *peer.Text, k peer.Key) {
-	t.Line("algorithm = %q\nkey = %q", k.Algorithm, k.Secret)
+func writeKey(t *peer.Text, k ospf.Key) {
+	t.Line("algorithm = %q\nkey = %q", k.Algorithm, string(k.Secret))
 	t.If(k.Algorithm != packet.Simple, "key-id = %d", k.ID)
-	t.If(k.SendFrom != 0, "send-from = %s", time.Unix(k.SendFrom, 0).Format(time.RFC3339))
-	t.If(k.SendUntil != 0, "send-until = %s", time.Unix(k.SendUntil, 0).Format(time.RFC3339))
+	t.If(!k.SendFrom.IsZero(), "send-from = %s", k.SendFrom.Format(time.RFC3339))
+	t.If(!k.SendUntil.IsZero(), "send-until = %s", k.SendUntil.Format(time.RFC3339))
 }
