@@ -118,6 +118,11 @@ const (
 	CauseExchange       Cause = "exchange"
 	CauseLimit          Cause = "limit"
 	CauseLinkStateID    Cause = "link-state-id"
+
+	// These three may be intended, and stop no traffic that could pass.
+	CauseUnanswered  Cause = "unanswered-challenge" // a sender's packets are not shown to be fresh
+	CauseNoChallenge Cause = "no-challenge"         // a radio neighbor takes no challenges, so its packets may be replayed
+	CauseUnsigned    Cause = "accept-unsigned"      // packets without authentication are let in
 )
 
 // Problem is a fault that an operator may need to mend, counted by cause, interface and sender.

@@ -31,7 +31,11 @@ type problem struct {
 
 // blocksAdjacency reports whether a problem is over once its sender is Full.
 func (c Cause) blocksAdjacency() bool {
-	return c != CauseOverlay && c != CauseLimit && c != CauseMalformed && c != CauseChecksum
+	switch c {
+	case CauseOverlay, CauseLimit, CauseMalformed, CauseChecksum, CauseNoChallenge, CauseUnsigned:
+		return false
+	}
+	return true
 }
 
 // reject counts a dropped packet or LSA.

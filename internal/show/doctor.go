@@ -18,6 +18,9 @@ import (
 // recent is how long a problem counts when it has no interface whose timers would tell.
 const recent ospf.Seconds = 60
 
+// intended lists the problems that are notes, not faults.
+var intended = []ospf.Cause{ospf.CauseUnanswered, ospf.CauseNoChallenge, ospf.CauseUnsigned}
+
 // finding is something that the doctor has to say. A fault stops routing or traffic; any other may be intended.
 type finding struct {
 	Fault     bool            `json:"fault"`
@@ -87,12 +90,13 @@ func (p patient) diagnose() []finding {
 	findings := []finding{}
 	for _, problem := range p.problems {
 		if p.current(problem) {
-			findings = append(findings, finding{true, problem.Cause, problem.Instance, problem.Interface, problem.Router, problem.Message})
+			fault := !slices.Contains(intended, problem.Cause)
+			findings = append(findings, finding{fault, problem.Cause, problem.Instance, problem.Interface, problem.Router, problem.Message})
 		}
 	}
 	for _, i := range p.interfaces {
 		explained := slices.ContainsFunc(findings, func(f finding) bool {
-			return f.Interface == i.Name && (f.Instance == i.Instance || f.Cause == router.CauseTransport)
+			return f.Fault && f.Interface == i.Name && (f.Instance == i.Instance || f.Cause == router.CauseTransport)
 		})
 		if !explained {
 			findings = append(findings, p.examine(i)...)

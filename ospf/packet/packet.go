@@ -16,6 +16,10 @@ type Packet struct {
 	Acks     []LSAHeader
 	LLS      []TLV // only in a Hello or DD with the L option
 
+	// AuthReserved is the 16 bits that cryptographic authentication leaves unused, and that its digest covers
+	// (RFC 2328 D.3, RFC 7166 §4.1). Parse fills it in and Seal writes it. Standard routers send zero and ignore it.
+	AuthReserved uint16
+
 	// Parse fills in these fields and Append writes them as they are.
 	// Seal ignores them and computes its own.
 
@@ -62,6 +66,7 @@ func (p *Packet) Parse(b []byte) error {
 		return malformed("packet: %d bytes of authentication data announced, %d present", p.AuthField[3], len(trailer))
 	}
 	p.Trailer = trailer
+	p.AuthReserved = p.authReserved()
 	if lls != nil {
 		p.LLSChecksum = be.Uint16(lls)
 		p.LLS, _ = ParseTLVs(p.LLS, lls[4:]) // RFC 5613 §2.2: a bad block does not cost the packet

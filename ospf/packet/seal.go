@@ -32,6 +32,7 @@ func (p *Packet) Seal(b []byte, src, dst netip.Addr, key *AuthKey, seq uint64) [
 // digest and ends in a digest of its own (RFC 5613 §2.5).
 func (p *Packet) sealV2(b []byte, src netip.Addr, key *AuthKey, seq uint64) []byte {
 	field := [8]byte{3: byte(key.Overhead(V2))}
+	be.PutUint16(field[:], p.AuthReserved)
 	if key.ExtendedSequence {
 		be.PutUint32(field[4:], key.ID)
 	} else {
@@ -61,6 +62,6 @@ func (p *Packet) sealV3(b []byte, src netip.Addr, key *AuthKey, seq uint64) []by
 		b = appendLLS(b, p.LLS, true, 0)
 	}
 	b = be.AppendUint16(be.AppendUint16(b, trailerHMAC), uint16(key.Overhead(V3)))
-	b = be.AppendUint16(append(b, 0, 0), uint16(key.ID))
+	b = be.AppendUint16(be.AppendUint16(b, p.AuthReserved), uint16(key.ID))
 	return key.appendDigest(be.AppendUint64(b, seq), start, V3, src)
 }

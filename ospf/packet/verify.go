@@ -30,8 +30,9 @@ func (t AuType) isCrypto() bool { return t == AuCrypto || t == AuCryptoExtended 
 
 // The v3 authentication trailer (RFC 7166 §4.1).
 const (
-	trailerHMAC      = 1
-	trailerHeaderLen = 16
+	trailerHMAC       = 1
+	trailerHeaderLen  = 16
+	trailerReservedAt = 4
 )
 
 // cutTrailer returns the v3 trailer that b starts with, or nil.
@@ -59,6 +60,16 @@ func (p *Packet) Crypto() (keyID uint32, seq uint64, ok bool) {
 		return be.Uint32(p.AuthField[4:]), be.Uint64(p.Trailer), true
 	}
 	return 0, 0, false
+}
+
+func (p *Packet) authReserved() uint16 {
+	switch {
+	case p.Version == V3 && len(p.Trailer) >= trailerHeaderLen:
+		return be.Uint16(p.Trailer[trailerReservedAt:])
+	case p.Version == V2 && p.AuType.isCrypto():
+		return be.Uint16(p.AuthField[:])
+	}
+	return 0
 }
 
 // Verify checks the checksum and authentication of b, which p was just parsed

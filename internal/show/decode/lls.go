@@ -1,6 +1,7 @@
 package decode
 
 import (
+	"bytes"
 	"encoding/hex"
 	"slices"
 
@@ -29,6 +30,9 @@ type llsView struct {
 	MTU         *uint32           `json:"mtu,omitempty"`
 	InterfaceID *uint32           `json:"interface-id,omitempty"`
 	Enterprise  *uint32           `json:"enterprise,omitempty"`
+	Index       string            `json:"index,omitempty"`
+	Challenges  []string          `json:"challenges,omitempty"`
+	Answers     []string          `json:"answers,omitempty"`
 	Value       string            `json:"value,omitempty"`
 }
 
@@ -37,6 +41,7 @@ type tlvInput struct {
 	b         []byte
 	neighbors []packet.RouterID // of the Hello
 	symmetric int               // from the FMPR TLV, or -1
+	mark      uint16            // the reserved bits of its authentication data
 }
 
 // A tlvReader's read function gets at least min bytes, and reports whether they add up.
@@ -81,7 +86,7 @@ func (v *packetView) addLLS(p *packet.Packet, tail []byte) {
 	if p.Options()&packet.OptL(p.Version) != 0 && len(p.LLS) == 0 && !emptyBlock {
 		v.errorf("the L option is set, but the LLS block is missing or malformed")
 	}
-	in := tlvInput{neighbors: p.Hello.Neighbors, symmetric: -1}
+	in := tlvInput{neighbors: p.Hello.Neighbors, symmetric: -1, mark: p.AuthReserved}
 	if i := slices.IndexFunc(p.LLS, func(t packet.TLV) bool { return t.Type == tlvFMPR && len(t.Value) > 1 }); i >= 0 {
 		in.symmetric = int(p.LLS[i].Value[1])
 	}
@@ -128,7 +133,11 @@ func (v *llsView) cryptoAuth(in tlvInput) bool {
 
 // RFC 5613 §2.6.
 func (v *llsView) private(in tlvInput) bool {
-	v.Enterprise, v.Value = new(be.Uint32(in.b)), hex.EncodeToString(in.b[4:])
+	v.Enterprise = new(be.Uint32(in.b))
+	if payload, ok := bytes.CutPrefix(in.b, challengeStart); ok {
+		return v.challenge(payload, in.mark)
+	}
+	v.Value = hex.EncodeToString(in.b[4:])
 	return true
 }
 
