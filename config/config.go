@@ -170,6 +170,11 @@ type Interface struct {
 	Priority *uint8        `toml:"priority"` // the default is 1
 	Intervals
 	MTUIgnore bool `toml:"mtu-ignore"`
+	// QuickElection elects a DR as soon as a neighbor shows that there is none, not after the dead interval.
+	// It defaults to true in an instance that has a MANET interface.
+	QuickElection *bool `toml:"quick-election"`
+	// BitRate is that of a slow radio, in bit/s. Routing then takes at most a tenth of it.
+	BitRate uint32 `toml:"bit-rate,nonzero"`
 	// Unicast sends no multicast. It defaults to true where there are Neighbors and the link has no multicast.
 	Unicast        *bool           `toml:"unicast"`
 	Neighbors      []Neighbor      `toml:"neighbors"`

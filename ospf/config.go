@@ -144,6 +144,10 @@ type Interface struct {
 	Priority uint8
 	Timers
 	MTUIgnore bool
+	// QuickElection ends the state Waiting a second after a two-way neighbor has shown that it knows of no DR.
+	QuickElection bool
+	// BitRate is that of a slow radio, in bit/s. The default timers grow so that routing takes under a tenth of it.
+	BitRate uint32
 	// Unicast sends no multicast, but a copy to each neighbor. NBMA always does.
 	Unicast bool
 	// Neighbors are sent Hellos without having been heard, where there is no multicast.
@@ -152,6 +156,8 @@ type Interface struct {
 	Keys []Key
 	// Overlay changes the engine's decisions here; nil is plain OSPF.
 	Overlay overlay.Spec
+	// Shared, if the same is given to each instance on the link, lets their overlays measure it together.
+	Shared *overlay.Shared
 }
 
 // Address is an interface's address.

@@ -86,9 +86,10 @@ func (e *Engine) applyInterfaces(plans []ifacePlan) {
 type ifacePlan struct {
 	Interface
 	// source is the address that packets come from. It is invalid if there is none.
-	source   Address
-	borrowed bool   // source belongs to another interface
-	given    Timers // before defaults
+	source    Address
+	borrowed  bool   // source belongs to another interface
+	given     Timers // before defaults
+	costGiven bool
 	// A virtual link has these.
 	peer    packet.RouterID
 	transit packet.AreaID
@@ -112,7 +113,7 @@ func (i *iface) continues(p ifacePlan) bool {
 func (e *Engine) plan() []ifacePlan {
 	var plans []ifacePlan
 	for _, c := range e.cfg.Interfaces {
-		first, given := len(plans), c.Timers
+		first, given := len(plans), c
 		c = c.withDefaults()
 		switch {
 		case c.Passive:
@@ -123,7 +124,7 @@ func (e *Engine) plan() []ifacePlan {
 			plans = append(plans, planLink(c))
 		}
 		for n := first; n < len(plans); n++ {
-			plans[n].given = given
+			plans[n].given, plans[n].costGiven = given.Timers, given.Cost != 0
 		}
 	}
 	for _, a := range e.cfg.Areas {
@@ -174,7 +175,7 @@ func (e *Engine) planSubnets(c Interface) []ifacePlan {
 	}
 	if len(plans) == 0 {
 		p := ifacePlan{Interface: c}
-		if c.Network == PointToPoint {
+		if c.Network == PointToPoint || c.Network == MANET {
 			p.source, p.borrowed = e.borrowAddress(), true
 		}
 		return []ifacePlan{p}

@@ -51,8 +51,23 @@ func (c Interface) withDefaults() Interface {
 	}
 	c.Passive = c.Passive || c.Loopback
 	c.Unicast = c.Unicast || c.Network == NBMA
-	c.Timers = c.WithDefaults(c.Network)
+	c.Timers = c.slowedTo(c.BitRate, c.Network).WithDefaults(c.Network)
 	return c
+}
+
+// slowedTo fills in the timers that a bit rate needs longer than their defaults. An instance's Hellos get a thirtieth
+// of it, which leaves room in a tenth for a second instance and for updates.
+func (t Timers) slowedTo(bitRate uint32, n Network) Timers {
+	const helloBits, share = 1000, 30
+	usual := Timers{}.WithDefaults(n)
+	if bitRate == 0 {
+		return t
+	}
+	hello := time.Duration(wholeSeconds(helloBits*share*time.Second/time.Duration(bitRate))) * time.Second
+	t.Hello = cmp.Or(t.Hello, max(hello, usual.Hello))
+	t.Retransmit = cmp.Or(t.Retransmit, max(hello/2, usual.Retransmit))
+	t.MinLSInterval = cmp.Or(t.MinLSInterval, max(hello/2, usual.MinLSInterval))
+	return t
 }
 
 // area returns an area's settings, given or not.

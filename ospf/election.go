@@ -3,6 +3,7 @@ package ospf
 import (
 	"cmp"
 	"net/netip"
+	"time"
 
 	"github.com/gospf/gospf/ospf/overlay"
 	"github.com/gospf/gospf/ospf/packet"
@@ -117,11 +118,16 @@ func (i *iface) choose(self designated) {
 	i.dr = cmp.Or(dr.designated, i.bdr)
 }
 
+// quickWait lets the other routers of a link that has just come up be heard before a quick election.
+const quickWait = time.Second
+
 // noteClaims raises the interface events that a two-way neighbor's Hello calls for (§10.5).
 func (i *iface) noteClaims(was, now candidate) {
 	switch {
 	case i.state == InterfaceWaiting && (now.claimsBDR() || now.claimsDR() && now.bdr == 0):
 		i.backupSeen()
+	case i.state == InterfaceWaiting && i.cfg.QuickElection && now.dr == 0:
+		i.e.timers.SetBy(&i.wait, i.e.now+quickWait)
 	case was.priority != now.priority, was.claimsDR() != now.claimsDR(), was.claimsBDR() != now.claimsBDR():
 		i.neighborChange()
 	}

@@ -19,7 +19,9 @@ const (
 	slaveTimeout = 4
 	// maxRepeats of a DD or a request go unanswered before the exchange starts again.
 	maxRepeats = 8
-	tlvIPv6MTU = 17 // RFC 5838 §2.7
+	// leastPeerMTU bounds how far a neighbor can shrink our packets.
+	leastPeerMTU = 256
+	tlvIPv6MTU   = 17 // RFC 5838 §2.7
 )
 
 // ddMark tells a duplicate DD (§10.6).
@@ -142,7 +144,7 @@ func (n *neighbor) sendDD() {
 	p := i.newPacket(packet.TypeDD)
 	p.DD = packet.DD{Options: i.area.options(), Flags: x.flags, Seq: x.seq, Headers: x.headers}
 	if !i.virtual() {
-		p.DD.MTU = uint16(i.cfg.MTU)
+		p.DD.MTU = uint16(i.mtu())
 	}
 	if e.v2() {
 		p.DD.Options |= packet.OptV2O
@@ -153,10 +155,18 @@ func (n *neighbor) sendDD() {
 	n.send(p)
 	x.sent = e.now
 	if x.master {
-		e.after(&x.timer, i.cfg.Retransmit)
+		e.after(&x.timer, n.repeatAfter())
 	} else {
 		e.after(&x.timer, max(i.cfg.Dead, slaveTimeout*i.cfg.Retransmit))
 	}
+}
+
+// repeatAfter is the wait for the answer to a DD or a request.
+func (n *neighbor) repeatAfter() time.Duration {
+	if hook := n.iface.hooks.Repeat; hook != nil {
+		return max(hook.RepeatAfter(n), ddCrossing)
+	}
+	return n.iface.cfg.Retransmit
 }
 
 // ddTimeout has the master repeat its DD. Beyond §10.8, either end gives up in the end and starts again:
@@ -203,7 +213,10 @@ func (n *neighbor) mtuFits(p *packet.Packet) bool {
 	if p.DD.Flags&packet.DDM6 != 0 && !i.e.v2() && i.e.ipv4 {
 		mtu = max(mtu, ipv6MTU(p.LLS))
 	}
-	if mtu <= i.cfg.MTU || i.cfg.MTUIgnore || i.virtual() {
+	if i.leastMTU && mtu < i.mtu() && mtu >= leastPeerMTU {
+		i.smallerMTU = mtu
+	}
+	if mtu <= i.cfg.MTU || i.cfg.MTUIgnore || i.virtual() || i.leastMTU {
 		return true
 	}
 	i.reject(CauseMTU, n.id, n.addr, "its MTU is %d, ours is %d: set the same MTU on both ends, or set mtu-ignore", mtu, i.cfg.MTU)

@@ -83,7 +83,10 @@ func (s *helloSender) sendLast() {
 
 func (s *helloSender) draft() *overlay.OutgoingHello {
 	i, h := s.i, &s.i.e.scratch.helloOut
-	*h = overlay.OutgoingHello{Neighbors: i.e.scratch.out.Hello.Neighbors[:0], Interval: i.cfg.Hello, Dead: i.cfg.Dead, Next: i.cfg.Hello}
+	*h = overlay.OutgoingHello{
+		Neighbors: i.e.scratch.out.Hello.Neighbors[:0], Interval: i.cfg.Hello, Dead: i.cfg.Dead, Next: i.cfg.Hello,
+		Sent: i.sent.Bytes,
+	}
 	for _, n := range i.neighbors {
 		h.Neighbors = append(h.Neighbors, n.id)
 	}

@@ -26,6 +26,10 @@ type medium struct {
 	hopsFromHellos bool
 	// unicastReplies takes only a unicast update for the reply to a request: a multicast is meant for others.
 	unicastReplies bool
+	// keepsAddress ignores a neighbor's other addresses while the one in use works.
+	keepsAddress bool
+	// leastMTU has all use the least MTU that an exchange has shown, where §10.6 would refuse the adjacency.
+	leastMTU bool
 }
 
 var media = [...]medium{
@@ -35,6 +39,7 @@ var media = [...]medium{
 	NBMA:              {elects: true, polls: true, subnet: true},
 	MANET: {
 		hostRoutes: true, floodMulticast: true, jitter: true, ownLinkLSAs: true, hopsFromHellos: true, unicastReplies: true,
+		keepsAddress: true, leastMTU: true,
 	},
 }
 
@@ -48,9 +53,10 @@ type iface struct {
 	state InterfaceState
 	scope floodScope
 
-	neighbors []*neighbor        // by rising router ID
-	view      []overlay.Neighbor // the same, for overlays
-	dr, bdr   designated
+	neighbors  []*neighbor        // by rising router ID
+	view       []overlay.Neighbor // the same, for overlays
+	dr, bdr    designated
+	smallerMTU int // a neighbor's, or zero
 
 	wait, election, adjacencies timers.Timer
 

@@ -161,6 +161,7 @@ func (n *neighbor) enter(was overlay.State) {
 	case overlay.Init:
 		if was == overlay.Down {
 			at, _ := i.search(n.id)
+			at += len(i.neighborsWith(n.id))
 			i.neighbors, i.view = slices.Insert(i.neighbors, at, n), slices.Insert(i.view, at, overlay.Neighbor(n))
 		}
 	case overlay.ExStart:

@@ -67,6 +67,12 @@ func (a *area) wakeOverlay() {
 func (e *Engine) Measure(now time.Duration, index int, m overlay.Measurement) error {
 	e.tick(now)
 	for _, i := range e.ifaces[index] {
+		if m.Gone && i.active() {
+			for i.neighbor(m.Neighbor) != nil {
+				i.neighbor(m.Neighbor).kill()
+			}
+			return nil
+		}
 		if hook := i.area.hooks.Measure; i.overlaid && hook != nil {
 			hook.Measure(i, m)
 			return nil
@@ -197,7 +203,8 @@ func (i *iface) Settings() overlay.Settings {
 		Cost: i.cfg.Cost, Priority: i.cfg.Priority, Hello: i.cfg.Hello, Dead: i.cfg.Dead, Retransmit: i.cfg.Retransmit,
 		HelloRoom: i.room(packet.TypeHello) - i.llsOverhead(), Overlaid: i.cfg.Overlay != nil, IPv4: i.e.ipv4,
 		HelloSet: i.cfg.given.Hello != 0, DeadSet: i.cfg.given.Dead != 0, Addr: i.addr(), HardwareAddr: i.cfg.HardwareAddr,
-		StubRouter: i.e.stubRouter(),
+		StubRouter: i.e.stubRouter(), CostSet: i.cfg.costGiven, RetransmitSet: i.cfg.given.Retransmit != 0,
+		BitRate: i.cfg.BitRate, Index: i.cfg.Index, Shared: i.cfg.Shared,
 	}
 }
 
@@ -313,10 +320,14 @@ func (g graphEdit) AvoidNeighbor(on overlay.Neighbor) {
 	n, ours := on.(*neighbor)
 	v, ok := g.find(on.ID())
 	for k := len(t.first) - 1; ok && ours && k >= 0; k-- {
-		if t.first[k].To == v && t.hops[k].Interface == n.iface.cfg.Index {
+		if t.first[k].To == v && n.isNextHop(t.hops[k]) {
 			t.first, t.hops = slices.Delete(t.first, k, k+1), slices.Delete(t.hops, k, k+1)
 		}
 	}
+}
+
+func (n *neighbor) isNextHop(h NextHop) bool {
+	return h.Interface == n.iface.cfg.Index && (h.Gateway == n.addr || !n.iface.hooks.NeighborPerAddress)
 }
 
 func (g graphEdit) Add(from, to packet.RouterID, cost uint32) {

@@ -31,9 +31,9 @@ func (e *Engine) Receive(now time.Duration, d Datagram) {
 	if i = i.associate(p, d); i == nil {
 		return
 	}
-	n := i.neighbor(p.RouterID)
-	if i.byAddress() {
-		n = i.neighborAt(d.Src)
+	n, ok := i.sender(p.RouterID, d.Src)
+	if !ok {
+		return
 	}
 	key, ok := i.authenticate(n, p, d)
 	if !ok {

@@ -92,7 +92,7 @@ func (n *neighbor) request() {
 	p := i.newPacket(packet.TypeRequest)
 	p.Requests = r.asked
 	n.send(p)
-	i.e.after(&r.timer, i.cfg.Retransmit)
+	i.e.after(&r.timer, n.repeatAfter())
 }
 
 func compareKeys(a, b packet.Key) int {

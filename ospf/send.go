@@ -1,6 +1,7 @@
 package ospf
 
 import (
+	"cmp"
 	"net/netip"
 
 	"github.com/gospf/gospf/ospf/packet"
@@ -88,6 +89,9 @@ func (i *iface) sendToAll(p *packet.Packet) {
 	}
 }
 
+// mtu is the size of the largest packet that every neighbor takes.
+func (i *iface) mtu() int { return min(i.cfg.MTU, cmp.Or(i.smallerMTU, i.cfg.MTU)) }
+
 // room is the most bytes in the list of a packet of this type that need no IP fragmentation.
 func (i *iface) room(t packet.Type) int {
 	const leastRoom = 128 // on a link too small for that, IP must fragment
@@ -95,7 +99,7 @@ func (i *iface) room(t packet.Type) int {
 	if e.v2() {
 		ip = 20
 	}
-	return max(i.cfg.MTU-ip-t.FixedLen(e.version)-i.keys().overhead(), leastRoom)
+	return max(i.mtu()-ip-t.FixedLen(e.version)-i.keys().overhead(), leastRoom)
 }
 
 // llsOverhead is the size of an LLS block before an overlay adds its TLVs.

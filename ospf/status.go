@@ -2,6 +2,7 @@ package ospf
 
 import (
 	"cmp"
+	"math"
 	"net/netip"
 	"slices"
 	"time"
@@ -64,6 +65,12 @@ func (n *neighbor) status() NeighborStatus {
 		InState: seconds(now - n.since), Priority: n.priority, Cost: n.Cost(),
 		DeadIn: seconds(max(n.inactivity.At()-now, 0)), Restarting: n.restarting(), Requests: len(n.requests.headers),
 	}
+	var sensed overlay.Sensed
+	if i.hooks.Sense != nil {
+		sensed = i.hooks.Sense.Sense(n)
+	}
+	status.QualityIn, status.QualityOut = math.Round(100*sensed.In)/100, math.Round(100*sensed.Out)/100
+	status.CostFrom = cmp.Or(sensed.CostFrom, "interface")
 	far, transit := i.transitNetwork()
 	if !transit {
 		far = routerVertex(n.id)

@@ -73,6 +73,11 @@ type NeighborStatus struct {
 	Restarting      bool            `json:"restarting,omitempty"`
 	Retransmissions int             `json:"nbr-retrans-qlen"`
 	Requests        int             `json:"request-list"`
+	// QualityIn and QualityOut are the shares of frames that arrive from the neighbor and at it, where measured.
+	QualityIn  float64 `json:"quality-in,omitempty"`
+	QualityOut float64 `json:"quality-out,omitempty"`
+	// CostFrom names what Cost rests on: "interface", "hellos", "length", or the source of a reading.
+	CostFrom string `json:"cost-from,omitempty"`
 }
 
 // LSAStatus is an LSA in the database.

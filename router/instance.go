@@ -128,18 +128,19 @@ func engineRanges(ranges []config.Range) (out []ospf.Range) {
 
 func newEntries(c *config.Config, interfaces []config.Interface) ([]entry, error) {
 	var named, others []entry
+	hasRadio := slices.ContainsFunc(interfaces, isMANET)
 	for n := range interfaces {
 		i := &interfaces[n]
 		t := ospf.Interface{
 			Area: i.Area, Passive: i.Passive, Cost: i.Cost, Priority: *cmp.Or(i.Priority, new(uint8(1))),
 			Timers: ospf.Timers(i.Intervals), MTUIgnore: i.MTUIgnore, Overlay: i.Overlay,
+			QuickElection: *cmp.Or(i.QuickElection, &hasRadio), BitRate: i.BitRate,
 		}
 		for _, n := range i.Neighbors {
 			t.Neighbors = append(t.Neighbors, ospf.StaticNeighbor{Addr: n.Addr.WithZone(""), Eligible: !isFalse(n.Eligible), Cost: n.Cost})
 		}
 		var err error
-		manet := i.Network != nil && *i.Network == ospf.MANET
-		if t.Keys, err = c.Keys(i.Authentication); err == nil && manet && t.Overlay == nil {
+		if t.Keys, err = c.Keys(i.Authentication); err == nil && isMANET(*i) && t.Overlay == nil {
 			t.Overlay, err = profile.New(i.Settings)
 		}
 		if err != nil {
@@ -153,6 +154,8 @@ func newEntries(c *config.Config, interfaces []config.Interface) ([]entry, error
 	}
 	return append(named, others...), nil
 }
+
+func isMANET(i config.Interface) bool { return i.Network != nil && *i.Network == ospf.MANET }
 
 func (e *entry) fitsName(l Link) bool {
 	matches, _ := path.Match(e.Name, l.Name)

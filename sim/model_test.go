@@ -81,7 +81,7 @@ func TestJudgeTellsEachFate(t *testing.T) {
 	)
 	var got verdict
 	n.judge.addTo(&got)
-	want := verdict{pairs: 12, fates: [fates]int{arrives: 7, circles: 2, noRoute: 2, deadLink: 1}, hops: 8, fewest: 7, power: 2 + 6.0/16}
+	want := verdict{pairs: 12, fates: [fates]int{arrives: 7, circles: 2, noRoute: 2, deadLink: 1}, hops: 8, fewest: 7, power: 2 + 6.0/16, chance: 7}
 	if got != want {
 		t.Errorf("got %+v, want %+v", got, want)
 	}

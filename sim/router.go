@@ -78,9 +78,15 @@ func (n *network) start(r *router) {
 		return
 	}
 	var engines [2]*ospf.Engine
+	shared := new(overlay.Shared)
 	for i, protocol := range n.protocols() {
 		cfg := n.config(protocol, r.index, r.ports)
 		cfg.Seed = n.starts.Uint64()
+		for j := range cfg.Interfaces {
+			if cfg.Interfaces[j].Index == radioIndex {
+				cfg.Interfaces[j].Shared = shared
+			}
+		}
 		if i == 0 && n.isSubject(r) {
 			r.history = &history{version: cfg.Version, self: cfg.RouterID}
 		}

@@ -61,7 +61,7 @@ type Link interface {
 	Settings() Settings
 	// Neighbors returns those that are not Down, by rising router ID.
 	Neighbors() []Neighbor
-	// Neighbor returns nil if there is none.
+	// Neighbor returns the oldest with an ID, or nil.
 	Neighbor(packet.RouterID) Neighbor
 
 	// HelloBy brings the next Hello forward to this time, if it was due later.
@@ -85,6 +85,14 @@ type Settings struct {
 	Hello, Dead, Retransmit time.Duration
 	// HelloSet and DeadSet are whether the user chose those intervals.
 	HelloSet, DeadSet bool
+	// CostSet and RetransmitSet say the same of Cost and Retransmit.
+	CostSet, RetransmitSet bool
+	// BitRate is that of a slow radio in bit/s, or zero.
+	BitRate uint32
+	// Index is the host's number for the link.
+	Index int
+	// Shared may be nil.
+	Shared *Shared
 	// Addr is the source of our packets.
 	Addr         netip.Addr
 	HardwareAddr HardwareAddr

@@ -64,9 +64,13 @@ type LinkHooks struct {
 	Overhear   Overhearer
 	Advertise  Advertiser
 	Cost       Coster
+	Sense      Sensor
+	Repeat     Repeater
 	Flooding   FloodRules
 	// NoLinkLSA is LinkLSASuppression of RFC 5340 §C.3.
 	NoLinkLSA bool
+	// NeighborPerAddress makes a router that has several radios on the link as many neighbors, with one ID.
+	NeighborPerAddress bool
 }
 
 // Waker is called at the time given to [Area.WakeAt].
@@ -79,12 +83,22 @@ type Measurer interface {
 	Measure(Link, Measurement)
 }
 
-// Measurement is a reading from outside the protocol. Nil fields were not measured.
+// Measurement is a reading from outside the protocol. Nil fields were not measured, and keep their last values.
+// Readings about a neighbor end with it, so give them again when it returns.
 type Measurement struct {
 	Neighbor packet.RouterID // zero for this router itself
 	Position *Position
 	Signal   *float64 // received level in dBm
 	Cost     *uint16  // overrides the cost of the link to Neighbor; 0 ends the override
+
+	// These three raise the cost of a slow or lossy link, unless the user has fixed it. Zero is unknown.
+	BitRate  *uint64 // towards Neighbor, in bit/s
+	Latency  *time.Duration
+	Delivery *float64 // the share of frames that Neighbor gets
+	// Source names who measured them, such as "wifi" or "dlep".
+	Source string
+	// Gone takes Neighbor Down at once (LLDown of RFC 2328 §10.2).
+	Gone bool
 }
 
 // Position is a place in meters, in a frame that all routers share.
@@ -133,6 +147,7 @@ type OutgoingHello struct {
 	TLVs           []packet.TLV      // sent in an LLS block
 	Interval, Dead time.Duration     // rounded up to seconds on the wire
 	Next           time.Duration     // the wait until the next Hello; the place for jitter
+	Sent           uint64            // the bytes of all OSPF packets sent on the interface so far
 }
 
 // HelloReader sees each Hello before the neighbor's state machine does. A new neighbor is still Down.
@@ -180,6 +195,11 @@ type Exchanger interface {
 	ReadDD(n Neighbor, initial bool, tlvs []packet.TLV)
 	// Describe says whether an LSA goes on the summary list. Describing none skips the exchange.
 	Describe(Neighbor, packet.LSAHeader) bool
+}
+
+// Repeater says how long a DD or a request waits for its answer, in place of RxmtInterval.
+type Repeater interface {
+	RepeatAfter(Neighbor) time.Duration
 }
 
 // Coster gives the cost of the link to a neighbor, from 1 to 65535.

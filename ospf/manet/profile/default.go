@@ -35,8 +35,8 @@ func (s Settings) base() Settings {
 	return profiles[s.Profile]
 }
 
-func (s Settings) compactSpec() overlay.Spec {
-	return compact.Spec{Paced: s.Timers == TimersAIAMD, MarkLife: s.ScopeRefresh, Metric: costs{s.Metric, s.metricOptions()}}
+func (s Settings) compactSpec(readings bool) overlay.Spec {
+	return compact.Spec{Paced: s.Timers == TimersAIAMD, MarkLife: s.ScopeRefresh, Metric: costs{s.Metric, s.metricOptions(readings)}}
 }
 
 // costs is the spec of an overlay that only measures links.

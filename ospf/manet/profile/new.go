@@ -2,6 +2,7 @@ package profile
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/gospf/gospf/ospf/fsls"
 	"github.com/gospf/gospf/ospf/manet/internal/autotune"
@@ -10,13 +11,14 @@ import (
 
 // New returns the overlay for a MANET interface, or the reason why the settings cannot work.
 func New(s Settings) (overlay.Spec, error) {
+	readings := !strings.EqualFold(string(s.Metric), string(MetricFixed)) // only a user who names it means it
 	s, err := s.Resolve()
 	if err != nil {
 		return nil, err
 	}
-	var spec overlay.Spec = parts{s}
+	var spec overlay.Spec = parts{s, readings}
 	if s.compact() {
-		spec = s.compactSpec()
+		spec = s.compactSpec(readings)
 	}
 	if s.Timers == TimersAIAMD {
 		spec = s.tuned(spec)

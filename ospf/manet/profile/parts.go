@@ -17,6 +17,7 @@ import (
 // parts is the spec of an overlay that is put together as resolved settings say.
 type parts struct {
 	settings Settings
+	readings bool // what the radio reports raises costs
 }
 
 // New implements [overlay.Spec].
@@ -50,7 +51,7 @@ func (a *assembly) Attach(link overlay.Link, spec overlay.Spec) (overlay.LinkHoo
 	p, ok := spec.(parts)
 	if !ok {
 		return overlay.LinkHooks{}, fmt.Errorf("overlay %s cannot share an area with %s: "+
-			"give both interfaces the same profile, or put them in different areas", spec, parts{a.first})
+			"give both interfaces the same profile, or put them in different areas", spec, parts{settings: a.first})
 	}
 	if len(a.Ifaces) == 0 {
 		a.first = p.settings
@@ -60,7 +61,7 @@ func (a *assembly) Attach(link overlay.Link, spec overlay.Spec) (overlay.LinkHoo
 	}
 	on := a.Add(link)
 	on.Describers = append(on.Describers, p.describe)
-	assemble(on, p.settings)
+	assemble(on, p.settings, p.readings)
 	return on.Hooks(), nil
 }
 
@@ -77,17 +78,17 @@ func (p parts) describe() []overlay.Fact {
 
 var bases = map[Metric]metric.Basis{MetricETX: metric.ByETX, MetricDistance: metric.ByDistance, MetricPower: metric.ByPower}
 
-func (s Settings) metricOptions() metric.Options {
+func (s Settings) metricOptions(readings bool) metric.Options {
 	return metric.Options{
-		Cost: bases[s.Metric], LeastQuality: s.MinLinkQuality,
+		Cost: bases[s.Metric], LeastQuality: s.MinLinkQuality, Readings: readings,
 		Lengths: s.Adjacency == AdjacencySlotD, Range: s.RadioRange, SignalFloor: s.SignalFloor,
 	}
 }
 
 // assemble adds the parts in the order that they must write Hellos in: the metric takes weak neighbors off the
 // list, MPR orders it, SLOT-D indexes it, and incremental Hellos cut it down to what has changed.
-func assemble(on *radio.Iface, s Settings) {
-	length := metric.Use(on, s.metricOptions())
+func assemble(on *radio.Iface, s Settings, readings bool) {
+	length := metric.Use(on, s.metricOptions(readings))
 	relays := mprospf.Roles{
 		Flooding: s.Flooding == FloodMPR, Adjacency: s.Adjacency == AdjacencyMPR,
 		Topology: s.Topology == TopologyPathMPR, Willingness: s.Willingness,

@@ -24,6 +24,7 @@ type Options struct {
 	Cost         Basis
 	LeastQuality float64 // zero to rely on any link
 	Lengths      bool    // measure them, whatever the cost is
+	Readings     bool    // what the radio reports raises costs
 	Range        float64 // in meters
 	SignalFloor  float64 // in dBm
 }
@@ -47,6 +48,7 @@ func Use(on *radio.Iface, o Options) (length func(*radio.Peer) (share float64, k
 		c.parts = append(c.parts, c.lengths)
 		length = c.lengths.of
 	}
+	on.UsesReadings, on.Sensed = o.Readings, c.sensed
 	if len(c.parts) > 0 {
 		on.HelloParts = append(on.HelloParts, c)
 	}
@@ -109,6 +111,17 @@ func (c *costs) cost(p *radio.Peer) uint16 {
 		cost = clamp(weakPenalty * float64(cost))
 	}
 	return cost
+}
+
+var sources = map[Basis]string{ByETX: radio.FromHellos, ByDistance: "length", ByPower: "length"}
+
+func (c *costs) sensed(p *radio.Peer) overlay.Sensed {
+	s := overlay.Sensed{CostFrom: sources[c.basis]}
+	if c.quality != nil {
+		v := c.quality.states.Of(p)
+		s.In, s.Out = v.in, v.out
+	}
+	return s
 }
 
 // steadyETX keeps the last value through small changes, unless a whole window has passed without a loss.

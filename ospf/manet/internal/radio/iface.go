@@ -27,6 +27,11 @@ type Iface struct {
 	// KeepsAliveBy holds the packet types that restart a two-way peer's inactivity timer.
 	KeepsAliveBy []packet.Type
 
+	// UsesReadings lets the radio's bit rate, latency and loss raise costs.
+	UsesReadings bool
+	// Sensed, if set, tells what the metric has measured of a link.
+	Sensed func(*Peer) overlay.Sensed
+
 	cost uint16 // the interface's, as last seen
 }
 
@@ -55,7 +60,7 @@ func (r *Router) Add(link overlay.Link) *Iface {
 // Hooks returns the interface's decisions for the engine.
 func (i *Iface) Hooks() overlay.LinkHooks {
 	hooks := overlay.LinkHooks{
-		Admit: i, WriteHello: i, ReadHello: i, Neighbors: i, Cost: i,
+		Admit: i, WriteHello: i, ReadHello: i, Neighbors: i, Cost: i, Sense: i,
 		Relay: &i.Flooding, Ack: &i.Flooding, Pushback: i.Flooding.Pushback, Flooding: i.Flooding.Rules,
 		Adjacency: &i.Adjacency, Advertise: &i.Topology,
 	}
@@ -130,6 +135,23 @@ func (i *Iface) Cost(n overlay.Neighbor) uint16 {
 		return p.Cost()
 	}
 	return max(i.Link.Settings().Cost, 1)
+}
+
+// Sense implements [overlay.Sensor].
+func (i *Iface) Sense(n overlay.Neighbor) (s overlay.Sensed) {
+	p := i.Router.peers[n]
+	if p == nil {
+		return s
+	}
+	if i.Sensed != nil {
+		s = i.Sensed(p)
+	}
+	if p.override != 0 {
+		s.CostFrom = FromProgram
+	} else {
+		s.CostFrom = JoinSources(s.CostFrom, p.readings.source)
+	}
+	return s
 }
 
 // peer returns the record of a neighbor, which it makes on first sight.

@@ -1,7 +1,6 @@
 package radio
 
 import (
-	"cmp"
 	"net/netip"
 	"time"
 
@@ -27,6 +26,7 @@ type Peer struct {
 	slot               int
 	incompatible, weak bool
 	measured, override uint16 // costs; zero for none
+	readings           readings
 	routable           bool
 	advertised         bool
 	wantedAt, neededAt time.Duration
@@ -67,12 +67,17 @@ func (p *Peer) SetWeak(weak bool) {
 	}
 }
 
-// Cost returns the cost of the link: the one set from outside, or the measured one, or the interface's.
+// Cost returns the cost of the link: the one set from outside, or else the measured one or the interface's,
+// raised by what the radio reports.
 func (p *Peer) Cost() uint16 {
-	if cost := cmp.Or(p.override, p.measured); cost != 0 {
-		return cost
+	if p.override != 0 {
+		return p.override
 	}
-	return max(p.Iface.Link.Settings().Cost, 1)
+	cost := p.measured
+	if cost == 0 {
+		cost = max(p.Iface.Link.Settings().Cost, 1)
+	}
+	return p.readings.raise(cost)
 }
 
 // SetCost sets the measured cost.

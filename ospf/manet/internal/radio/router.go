@@ -116,6 +116,9 @@ func (r *Router) Measure(link overlay.Link, m overlay.Measurement) {
 	}
 	store(&p.Position, m.Position)
 	store(&p.Signal, m.Signal)
+	if p.Iface.UsesReadings && !link.Settings().CostSet && p.readings.take(m) {
+		r.costsChanged()
+	}
 	if m.Cost != nil && *m.Cost != p.override {
 		p.override = *m.Cost
 		r.costsChanged()
