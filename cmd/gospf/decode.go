@@ -12,12 +12,12 @@ import (
 )
 
 func init() {
-	var asJSON, brief bool
+	var asJSON, brief, withBFD bool
 	cmd := &cobra.Command{
 		Use:   "decode FILE",
-		Short: "Explain the OSPF packets in a pcap or pcapng file",
+		Short: "Explain the OSPF and BFD packets in a pcap or pcapng file",
 		Long: `Prints every OSPFv2 and OSPFv3 packet in a capture, with its LSAs and its LLS TLVs,
-those of the MANET extensions included, and checks the checksums.
+those of the MANET extensions included, and checks the checksums. It prints BFD packets too.
 The file may be gzipped. A FILE of "-" is standard input.`,
 		Example: `  gospf decode lab.pcap
   gospf decode --json lab.pcap | jq 'select(.errors)'
@@ -27,6 +27,8 @@ The file may be gzipped. A FILE of "-" is standard input.`,
 			switch {
 			case asJSON && brief:
 				return cli.Usagef("--json and --brief exclude each other")
+			case asJSON && withBFD:
+				return runDecode(cmd, args[0], decode.JSONWithBFD)
 			case asJSON:
 				return runDecode(cmd, args[0], decode.JSON)
 			case brief:
@@ -35,7 +37,8 @@ The file may be gzipped. A FILE of "-" is standard input.`,
 			return runDecode(cmd, args[0], decode.Text)
 		},
 	}
-	cmd.Flags().BoolVar(&asJSON, "json", false, "print one JSON object for each packet")
+	cmd.Flags().BoolVar(&asJSON, "json", false, "print one JSON object for each OSPF packet")
+	cmd.Flags().BoolVar(&withBFD, "bfd", false, "with --json, print BFD packets too")
 	cmd.Flags().BoolVar(&brief, "brief", false, "print one line for each packet")
 	root.AddCommand(cmd)
 }

@@ -15,13 +15,14 @@ import (
 // before it are sound.
 var ErrCutOff = errors.New("the capture is cut off")
 
-// Datagram is an IP datagram that carries OSPF.
+// Datagram is an IP datagram that carries OSPF, or a UDP one that carries BFD.
 type Datagram struct {
 	Frame    int // counted from 1; for a fragmented datagram, the frame that completed it
 	Time     time.Time
 	Src, Dst netip.Addr
 	Payload  []byte // the caller may keep it
 	Short    bool   // the capture kept only the start of the payload
+	BFD      bool   // only after [Reader.IncludeBFD]
 }
 
 // Reader finds the OSPF packets in a capture.
@@ -40,6 +41,9 @@ func NewReader(r io.Reader) (*Reader, error) {
 	}
 	return &Reader{file: f, unwrap: newUnwrapper(), unknown: map[linkType]int{}}, nil
 }
+
+// IncludeBFD has [Reader.Next] return single-hop BFD control packets too.
+func (r *Reader) IncludeBFD() { r.unwrap.bfd = true }
 
 // Next returns the next OSPF packet. At the end it returns io.EOF, or an error
 // that wraps ErrCutOff.

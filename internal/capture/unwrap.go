@@ -17,6 +17,7 @@ type unwrapper struct {
 	decoders  gopacket.DecodingLayerContainer
 	fragments reassembler
 	encrypted int
+	bfd       bool
 }
 
 func newUnwrapper() *unwrapper {
@@ -41,6 +42,9 @@ func (u *unwrapper) find(next gopacket.LayerType, b []byte, now time.Time) (d Da
 		case LayerTypeOSPF:
 			d.Payload = b
 			return d, true
+		case layers.LayerTypeBFD:
+			d.Payload, d.BFD = b, true
+			return d, u.bfd
 		case layers.LayerTypeIPv4:
 			next, b = u.ipv4(&d, b)
 		case layers.LayerTypeIPv6:

@@ -14,10 +14,16 @@ import (
 // if CI is true.
 func Tshark(t testing.TB, file []byte, fields ...string) []map[string]string {
 	t.Helper()
+	return Filtered(t, file, "ospf", fields...)
+}
+
+// Filtered is [Tshark] for the packets that match a display filter.
+func Filtered(t testing.TB, file []byte, filter string, fields ...string) []map[string]string {
+	t.Helper()
 	if _, err := exec.LookPath("tshark"); err != nil && os.Getenv("CI") != "true" {
 		t.Skip("tshark is not installed")
 	}
-	args := []string{"-n", "-r", "-", "-Y", "ospf", "-T", "fields"}
+	args := []string{"-n", "-r", "-", "-Y", filter, "-T", "fields"}
 	for _, f := range fields {
 		args = append(args, "-e", f)
 	}

@@ -50,7 +50,7 @@ type Status struct {
 	State, RemoteState                 State
 	Diagnostic                         Diagnostic
 	TxInterval, DetectionTime, InState time.Duration
-	Sent, Received, Failures           uint64
+	Sent, Received                     uint64
 	// Err tells why the session cannot send or receive, or why the remote system's last packet was discarded.
 	Err error
 }
@@ -88,12 +88,12 @@ type watch struct {
 	sender   *sender
 	port     uint16
 
-	endsAt                   time.Duration // Never while it is wanted
-	reported                 State
-	since                    time.Duration
-	independent              bool
-	sent, received, failures uint64
-	socketErr, packetErr     error
+	endsAt               time.Duration // Never while it is wanted
+	reported             State
+	since                time.Duration
+	independent          bool
+	sent, received       uint64
+	socketErr, packetErr error
 }
 
 type listenerKey struct {
@@ -220,9 +220,6 @@ func (m *Monitor) noteState(w *watch) {
 		return
 	}
 	failed := w.state == Down && w.remote.State != AdminDown
-	if failed {
-		w.failures++
-	}
 	m.changes = append(m.changes, Change{w.peer.Key, w.state, w.diagnostic, failed, w.independent})
 	m.notify()
 }
@@ -336,7 +333,7 @@ func (m *Monitor) Sessions() []Status {
 		all = append(all, Status{
 			Key: key, State: w.state, RemoteState: w.remote.State, Diagnostic: w.diagnostic,
 			TxInterval: w.TxInterval(), DetectionTime: w.DetectionTime(), InState: m.now() - w.since,
-			Sent: w.sent, Received: w.received, Failures: w.failures, Err: errors.Join(w.socketErr, w.packetErr),
+			Sent: w.sent, Received: w.received, Err: errors.Join(w.socketErr, w.packetErr),
 		})
 	}
 	return all

@@ -1,4 +1,4 @@
-// Package decode explains the OSPF packets in a capture, as text or JSON.
+// Package decode explains the OSPF and BFD packets in a capture, as text or JSON.
 package decode
 
 import (
@@ -15,12 +15,13 @@ type Format int
 
 // The formats.
 const (
-	Text  Format = iota // every field
-	Brief               // a line for each packet, and its errors
-	JSON                // an object on one line for each packet
+	Text        Format = iota // every field
+	Brief                     // a line for each packet, and its errors
+	JSON                      // an object on one line for each OSPF packet
+	JSONWithBFD               // and for each BFD packet
 )
 
-// Print writes the OSPF packets of a capture to w, with one Write for each. It
+// Print writes the packets of a capture to w, with one Write for each. It
 // returns warnings about what it could not show. A cut-off file is one of them,
 // and not an error.
 func Print(w io.Writer, file io.Reader, format Format) (warnings []string, err error) {
@@ -28,10 +29,16 @@ func Print(w io.Writer, file io.Reader, format Format) (warnings []string, err e
 	if err != nil {
 		return nil, err
 	}
-	packets, faulty := 0, 0
+	if format != JSON {
+		r.IncludeBFD()
+	}
+	packets, faulty, sawBFD := 0, 0, false
 	for err == nil {
 		var d capture.Datagram
-		if d, err = r.Next(); err == nil {
+		if d, err = r.Next(); err == nil && d.BFD {
+			sawBFD = true
+			err = write(w, describeBFD(d), format)
+		} else if err == nil {
 			p := describe(d)
 			packets++
 			faulty += min(len(p.Errors), 1)
@@ -39,7 +46,7 @@ func Print(w io.Writer, file io.Reader, format Format) (warnings []string, err e
 		}
 	}
 	warnings = r.Warnings()
-	if packets == 0 {
+	if packets == 0 && !sawBFD {
 		warnings = append(warnings, fmt.Sprintf("no OSPF packets found (frames read: %d)", r.Frames()))
 	}
 	if faulty > 0 {
@@ -54,8 +61,8 @@ func Print(w io.Writer, file io.Reader, format Format) (warnings []string, err e
 	return warnings, err
 }
 
-func write(w io.Writer, p *packetView, format Format) error {
-	if format == JSON {
+func write(w io.Writer, p interface{ text(brief bool) []byte }, format Format) error {
+	if format == JSON || format == JSONWithBFD {
 		return json.NewEncoder(w).Encode(p)
 	}
 	_, err := w.Write(p.text(format == Brief))
