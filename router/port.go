@@ -4,7 +4,7 @@ import (
 	"hash/maphash"
 	"math"
 	"net/netip"
-	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/gospf/gospf/ospf"
@@ -12,7 +12,7 @@ import (
 )
 
 const (
-	// A port's reader waits once it has this much for the loop. The transport's own queue takes the rest.
+	// The loop takes at most this much from a port in one turn. The transport's own queue holds the rest.
 	batchPackets = 256
 	batchBytes   = 128 << 10
 
@@ -26,52 +26,15 @@ type portKey struct {
 	version packet.Version
 }
 
-// port is an open Conn, with a goroutine that gathers its packets for the loop.
+// port is an open Conn, with a goroutine that tells the loop when it has packets.
 type port struct {
 	portKey
-	name  string
-	conn  Conn
-	users []*instance
-	taken batch
-
-	mu      sync.Mutex
-	room    sync.Cond
-	filling batch
-	err     error
-	closed  bool
-}
-
-// batch holds packets in memory that is used again.
-type batch struct {
-	packets []ospf.Datagram
-	bytes   []byte
-}
-
-// put queues the result of a read, and reports whether to go on.
-func (p *port) put(d ospf.Datagram, err error) bool {
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	b := &p.filling
-	for !p.closed && (len(b.packets) >= batchPackets || len(b.bytes) >= batchBytes) {
-		p.room.Wait()
-	}
-	if p.err = err; err != nil || p.closed {
-		return false
-	}
-	start := len(b.bytes)
-	b.bytes = append(b.bytes, d.Payload...)
-	d.Interface, d.Payload = p.index, b.bytes[start:len(b.bytes):len(b.bytes)]
-	b.packets = append(b.packets, d)
-	return true
-}
-
-// take returns the packets gathered so far, valid until its next call, and the error that ended reading.
-func (p *port) take() ([]ospf.Datagram, error) {
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	p.taken, p.filling = p.filling, batch{p.taken.packets[:0], p.taken.bytes[:0]}
-	p.room.Signal()
-	return p.taken.packets, p.err
+	name   string
+	conn   Conn
+	users  []*instance
+	inbox  inbox
+	ready  atomic.Bool // the inbox has something for the loop
+	counts rateCounter
 }
 
 // owner returns the one of several OSPFv2 instances that is on a sender's subnet, or nil.

@@ -13,20 +13,35 @@ import (
 const MaxBacklog = maxBacklog
 
 func TestPacketPathDoesNotAllocate(t *testing.T) {
-	p, counts := new(port), rateCounter{seed: maphash.MakeSeed()}
+	q, counts := new(queueInbox), rateCounter{seed: maphash.MakeSeed()}
 	d := ospf.Datagram{Src: netip.MustParseAddr("10.0.0.1"), Payload: make([]byte, 1400)}
 	turn := func() {
 		for range 50 {
 			counts.add(0, d)
-			p.put(d, nil)
+			q.put(d, nil)
 		}
-		if packets, _ := p.take(); len(packets) != 50 {
-			t.Fatalf("took %d packets", len(packets))
+		for n := range 51 {
+			if _, ok, _ := q.next(nil); ok != (n < 50) {
+				t.Fatalf("packet %d: got one: %v", n, ok)
+			}
 		}
 	}
 	turn()
 	if n := testing.AllocsPerRun(10, turn); n != 0 {
 		t.Errorf("%v allocations in a turn", n)
+	}
+}
+
+func TestPacketsLeftAfterATurnWakeTheLoopAgain(t *testing.T) {
+	woken := 0
+	q := &queueInbox{notify: func() { woken++ }}
+	q.put(ospf.Datagram{}, nil)
+	q.put(ospf.Datagram{}, nil)
+	for range 2 {
+		_, _, _ = q.next(nil)
+		if q.rest(); woken != 1 {
+			t.Fatalf("woken %d times, and only the first turn left a packet", woken)
+		}
 	}
 }
 

@@ -22,6 +22,7 @@ type ports struct {
 
 	open    map[portKey]*port
 	retryAt time.Duration // when to open those that failed
+	buffer  []byte        // for the packet being delivered
 }
 
 // follow makes the open ports those that the instances need.
@@ -55,63 +56,69 @@ func (ps *ports) add(link Link, key portKey) error {
 	if err != nil {
 		return err
 	}
-	p := &port{portKey: key, name: link.Name, conn: conn}
-	p.room.L = &p.mu
+	p := &port{portKey: key, name: link.Name, conn: conn, inbox: newInbox(conn), counts: rateCounter{seed: maphash.MakeSeed()}}
 	ps.open[key] = p
-	ps.readers.Go(func() { ps.read(p) })
+	ps.readers.Go(func() {
+		p.inbox.watch(func() {
+			p.ready.Store(true)
+			signal(ps.wake)
+		})
+	})
 	return nil
 }
 
 func (ps *ports) close(p *port) {
 	delete(ps.open, p.portKey)
-	p.mu.Lock()
-	p.closed = true
-	p.mu.Unlock()
-	p.room.Signal()
 	_ = p.conn.Close() // nothing more can be done with it
-}
-
-func (ps *ports) read(p *port) {
-	buf := make([]byte, maxDatagram)
-	counts := rateCounter{seed: maphash.MakeSeed()}
-	for {
-		d, err := p.conn.Read(buf)
-		if err == nil {
-			if limit, n := ps.rate.Load(), counts.add(ps.now(), d); n > limit {
-				if n == limit+1 {
-					ps.troubles.note(ospf.CauseLimit, p.name, fmt.Errorf(
-						"%s sends more than %d packets a second, and the rest are dropped: stop it, or raise limits.packet-rate", d.Src, limit))
-				}
-				continue
-			}
-		}
-		more := p.put(d, err)
-		signal(ps.wake)
-		if !more {
-			return
-		}
-	}
+	p.inbox.close()
 }
 
 // deliver gives the engines one batch of packets from each port, so that none starves another.
 func (ps *ports) deliver(now time.Duration) {
 	for _, p := range ps.open {
-		packets, err := p.take()
-		for i := range packets {
-			// OSPFv2 instances on one link tell their packets apart by subnet.
-			owner := p.owner(packets[i].Src)
-			for _, in := range p.users {
-				if owner == nil || owner == in {
-					in.engine.Receive(now, packets[i])
-				}
-			}
+		if !p.ready.Swap(false) {
+			continue
 		}
-		if err != nil {
+		if err := ps.deliverBatch(now, p); err != nil {
 			ps.troubles.note(CauseTransport, p.name, err)
 			ps.close(p)
 			ps.retryAt = min(ps.retryAt, now+retryInterval)
 		}
 	}
+}
+
+func (ps *ports) deliverBatch(now time.Duration, p *port) error {
+	defer p.inbox.rest()
+	if ps.buffer == nil {
+		ps.buffer = make([]byte, maxDatagram)
+	}
+	for packets, bytes := 0, 0; packets < batchPackets && bytes < batchBytes; packets++ {
+		d, ok, err := p.inbox.next(ps.buffer)
+		if !ok {
+			return err
+		}
+		if !ps.withinRate(now, p, d) {
+			continue
+		}
+		d.Interface, bytes = p.index, bytes+len(d.Payload)
+		// OSPFv2 instances on one link tell their packets apart by subnet.
+		owner := p.owner(d.Src)
+		for _, in := range p.users {
+			if owner == nil || owner == in {
+				in.engine.Receive(now, d)
+			}
+		}
+	}
+	return nil
+}
+
+func (ps *ports) withinRate(now time.Duration, p *port, d ospf.Datagram) bool {
+	limit, n := ps.rate.Load(), p.counts.add(now, d)
+	if n == limit+1 {
+		ps.troubles.note(ospf.CauseLimit, p.name, fmt.Errorf(
+			"%s sends more than %d packets a second, and the rest are dropped: stop it, or raise limits.packet-rate", d.Src, limit))
+	}
+	return n <= limit
 }
 
 func (ps *ports) send(version packet.Version, d ospf.Datagram) {

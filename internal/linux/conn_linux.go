@@ -48,7 +48,7 @@ func OpenConn(index int, name string, ipv6 bool) (*Conn, error) {
 	if err := c.open(); err != nil {
 		return nil, fmt.Errorf("%s: open an OSPF socket: %w", name, needs("CAP_NET_RAW", err))
 	}
-	c.out.send = c.out.sendmsg
+	c.in.receive, c.out.send = c.in.recvmsg, c.out.sendmsg
 	return c, nil
 }
 
@@ -62,11 +62,6 @@ func (c *Conn) open() (err error) {
 	}
 	if c.routed, err = openSocket(family, ipProtocolOSPF, c.setUpRouted); err != nil {
 		c.link.close()
-		return err
-	}
-	if err = c.in.init(); err != nil {
-		c.link.close()
-		c.routed.close()
 	}
 	return err
 }
@@ -157,7 +152,7 @@ func (c *Conn) join(fd int) error {
 func (c *Conn) Close() error {
 	c.link.close()
 	c.routed.close()
-	return c.in.release()
+	return nil
 }
 
 // sender holds the arguments of one send, so that none is allocated.

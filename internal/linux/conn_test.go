@@ -20,6 +20,8 @@ import (
 	"github.com/gospf/gospf/ospf"
 )
 
+const maxDatagram = 1 << 16
+
 func conn(t testing.TB, host *netns.Namespace, dev string, ipv6 bool) *Conn {
 	t.Helper()
 	i := index(t, host, dev)

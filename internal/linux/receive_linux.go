@@ -4,7 +4,6 @@ import (
 	"fmt"
 	"net"
 	"net/netip"
-	"os"
 	"sync"
 	"unsafe"
 
@@ -13,107 +12,96 @@ import (
 	"github.com/gospf/gospf/ospf"
 )
 
-const (
-	readBatch   = 16
-	maxDatagram = 1 << 16
-	ipv4Header  = 20
-)
+const ipv4Header = 20
 
-// receiver reads packets in batches, and hands them out one by one.
+// receiver holds the arguments of one receive, so that none is allocated. It has no buffer: packets wait in the
+// kernel, and one buffer can serve any number of interfaces.
 type receiver struct {
-	mu sync.Mutex
-	// memory is mapped outside the heap, so only the pages that packets have touched cost anything.
-	memory      []byte
-	receive     func(fd uintptr) bool
-	next, count int
-	errno       unix.Errno
+	mu      sync.Mutex
+	receive func(fd uintptr)
+	length  int
+	errno   unix.Errno
 
-	headers [readBatch]struct {
-		unix.Msghdr
-		length uint32
-	}
-	vectors [readBatch]unix.Iovec
-	sources [readBatch]unix.RawSockaddrInet6
-	infos   [readBatch]controlMessage[unix.Inet6Pktinfo]
+	header unix.Msghdr
+	vector unix.Iovec
+	source unix.RawSockaddrInet6
+	info   controlMessage[unix.Inet6Pktinfo]
 }
 
-func (r *receiver) init() (err error) {
-	r.memory, err = unix.Mmap(-1, 0, readBatch*maxDatagram, unix.PROT_READ|unix.PROT_WRITE, unix.MAP_PRIVATE|unix.MAP_ANONYMOUS)
-	if err != nil {
-		return os.NewSyscallError("mmap", err)
+// recvmsg cannot block, so it spares the scheduler the news of a system call.
+func (r *receiver) recvmsg(fd uintptr) {
+	r.header = unix.Msghdr{
+		Iov: &r.vector, Iovlen: 1,
+		Name: (*byte)(unsafe.Pointer(&r.source)), Namelen: unix.SizeofSockaddrInet6,
+		Control: (*byte)(unsafe.Pointer(&r.info)),
 	}
-	_ = unix.Madvise(r.memory, unix.MADV_NOHUGEPAGE) // It fails on a kernel without huge pages.
-	for i := range r.headers {
-		r.vectors[i].Base = &r.memory[i*maxDatagram]
-		r.vectors[i].SetLen(maxDatagram)
-		h := &r.headers[i]
-		h.Iov, h.Iovlen = &r.vectors[i], 1
-		h.Name = (*byte)(unsafe.Pointer(&r.sources[i]))
-		h.Control = (*byte)(unsafe.Pointer(&r.infos[i]))
-	}
-	r.receive = r.recvmmsg
-	return nil
+	r.header.SetControllen(int(unsafe.Sizeof(r.info)))
+	n, _, errno := unix.RawSyscall(unix.SYS_RECVMSG, fd, uintptr(unsafe.Pointer(&r.header)), 0)
+	r.length, r.errno = int(n), errno
 }
 
-func (r *receiver) release() error {
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	memory := r.memory
-	if memory == nil {
-		return nil
+// datagram parses the packet just received. Only an IPv4 one comes with its IP header.
+func (r *receiver) datagram(b []byte, ipv6 bool) (ospf.Datagram, bool) {
+	if r.header.Flags&unix.MSG_TRUNC != 0 {
+		return ospf.Datagram{}, false
 	}
-	r.memory = nil
-	return os.NewSyscallError("munmap", unix.Munmap(memory))
-}
-
-// recvmmsg cannot block, so it spares the scheduler the news of a system call.
-func (r *receiver) recvmmsg(fd uintptr) bool {
-	for i := range r.headers {
-		r.headers[i].Namelen = unix.SizeofSockaddrInet6
-		r.headers[i].SetControllen(int(unsafe.Sizeof(r.infos[i])))
-	}
-	n, _, errno := unix.RawSyscall6(unix.SYS_RECVMMSG, fd, uintptr(unsafe.Pointer(&r.headers[0])), readBatch, 0, 0, 0)
-	r.next, r.count, r.errno = 0, 0, errno
-	if errno == 0 {
-		r.count = int(n)
-	}
-	return errno != unix.EAGAIN
-}
-
-// Read waits for a packet and copies it to buf. One that does not fit is dropped.
-func (c *Conn) Read(buf []byte) (ospf.Datagram, error) {
-	r := &c.in
-	r.mu.Lock()
-	defer r.mu.Unlock()
-	for r.memory != nil {
-		for r.next < r.count {
-			d, ok := r.datagram(r.next, c.ipv6)
-			r.next++
-			if ok && len(d.Payload) <= len(buf) {
-				d.Interface, d.Payload = c.index, buf[:copy(buf, d.Payload)]
-				return d, nil
-			}
-		}
-		if err := c.link.read(r.receive); err != nil {
-			return ospf.Datagram{}, err
-		}
-		if r.errno != 0 && r.errno != unix.EINTR {
-			return ospf.Datagram{}, fmt.Errorf("%s: receive: %w", c.name, r.errno)
-		}
-	}
-	return ospf.Datagram{}, net.ErrClosed
-}
-
-// datagram parses packet i of the batch. Only an IPv4 one comes with its IP header.
-func (r *receiver) datagram(i int, ipv6 bool) (ospf.Datagram, bool) {
-	b := r.memory[i*maxDatagram:][:r.headers[i].length]
 	if ipv6 {
-		src, dst := netip.AddrFrom16(r.sources[i].Addr), netip.AddrFrom16(r.infos[i].data.Addr)
-		return ospf.Datagram{Src: src, Dst: dst, Payload: b}, r.headers[i].Controllen > 0
+		src, dst := netip.AddrFrom16(r.source.Addr), netip.AddrFrom16(r.info.data.Addr)
+		return ospf.Datagram{Src: src, Dst: dst, Payload: b}, r.header.Controllen > 0
 	}
 	if len(b) < ipv4Header || len(b) < int(b[0]&0x0f)*4 {
 		return ospf.Datagram{}, false
 	}
 	src, dst := netip.AddrFrom4([4]byte(b[12:])), netip.AddrFrom4([4]byte(b[16:]))
 	return ospf.Datagram{Src: src, Dst: dst, Payload: b[int(b[0]&0x0f)*4:]}, true
+}
+
+func readable(fd uintptr) bool {
+	var nowhere unix.Msghdr
+	_, _, errno := unix.RawSyscall(unix.SYS_RECVMSG, fd, uintptr(unsafe.Pointer(&nowhere)), unix.MSG_PEEK)
+	return errno != unix.EAGAIN
+}
+
+// WaitReadable waits until a packet has arrived.
+func (c *Conn) WaitReadable() error { return c.link.read(readable) }
+
+// ReadNow reads a packet into buf, and reports whether there was one. A packet that does not fit is dropped.
+func (c *Conn) ReadNow(buf []byte) (ospf.Datagram, bool, error) {
+	r := &c.in
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	r.vector.Base = unsafe.SliceData(buf)
+	r.vector.SetLen(len(buf))
+	for {
+		if err := c.link.control(r.receive); err != nil || r.errno == unix.EAGAIN {
+			return ospf.Datagram{}, false, err
+		}
+		if r.errno != 0 {
+			return ospf.Datagram{}, false, fmt.Errorf("%s: receive: %w", c.name, r.errno)
+		}
+		if d, ok := r.datagram(buf[:r.length], c.ipv6); ok {
+			d.Interface = c.index
+			return d, true, nil
+		}
+	}
+}
+
+// Read waits for a packet, and reads it like [Conn.ReadNow].
+func (c *Conn) Read(buf []byte) (ospf.Datagram, error) {
+	for {
+		if d, ok, err := c.ReadNow(buf); ok || err != nil {
+			return d, err
+		}
+		if err := c.WaitReadable(); err != nil {
+			return ospf.Datagram{}, err
+		}
+	}
+}
+
+// control calls f at once, even while another goroutine waits in read.
+func (s *socket) control(f func(fd uintptr)) error {
+	if s.raw.Control(f) != nil {
+		return net.ErrClosed
+	}
+	return nil
 }
