@@ -15,7 +15,7 @@ type Result string
 // The results.
 const (
 	Passed Result = "pass"
-	// Skipped means that the router lacks a feature that the case needs.
+	// Skipped means that there is no verdict: the router lacks a feature that the case needs, or did not start.
 	Skipped Result = "skip"
 	Failed  Result = "fail"
 )
@@ -48,6 +48,8 @@ type RunResult struct {
 	Message string  `json:"message,omitempty"`
 	Pcap    string  `json:"pcap,omitempty"`
 	Seconds float64 `json:"seconds"`
+	// SetupError marks a run that was skipped because the router did not start. Message has the target's words.
+	SetupError bool `json:"setup-error,omitempty"`
 }
 
 // ParseReport reads a report's JSON form.

@@ -10,7 +10,9 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"github.com/gospf/gospf/conformance/internal/cases"
@@ -27,6 +29,9 @@ const (
 	attempts = 3
 )
 
+// ErrSetup is wrapped by the error of a run in which the target failed to start a router.
+var ErrSetup = errors.New("set-up error")
+
 // Options adjust a run.
 type Options struct {
 	// Parallel is how many routers run at once. They mostly wait, so the default is 40.
@@ -35,14 +40,23 @@ type Options struct {
 	Artifacts string
 	// Progress is called with each case as it ends, by one goroutine at a time.
 	Progress func(CaseResult)
+	// Interfaces names interfaces of this machine that are cabled to the router's eth1, eth2 and so on. With them the
+	// suite makes no namespaces, plays one case at a time, and skips the cases that need more links.
+	Interfaces []string
 }
 
 // Run plays cases from [Select] against a target. If the context ends or the machine fails, it returns
 // the error together with a report of the cases that were finished.
+//
+// A router that fails to start gives [ErrSetup], never a failed case. That ends the run at once, unless the target has
+// already started other routers.
 func Run(ctx context.Context, t target.Target, selected []Case, options Options) (*Report, error) {
 	version, err := t.Version()
 	if err != nil {
 		return nil, err
+	}
+	if len(options.Interfaces) > 0 {
+		options.Parallel = 1
 	}
 	r := &runner{target: t, options: options, slots: make(chan struct{}, cmp.Or(max(options.Parallel, 0), defaultParallel))}
 	ctx, r.abort = context.WithCancelCause(ctx)
@@ -53,7 +67,7 @@ func Run(ctx context.Context, t target.Target, selected []Case, options Options)
 	for _, c := range results {
 		report.add(c)
 	}
-	return report, context.Cause(ctx)
+	return report, cmp.Or(context.Cause(ctx), r.setupErr)
 }
 
 type runner struct {
@@ -62,7 +76,10 @@ type runner struct {
 	slots   chan struct{}
 	abort   context.CancelCauseFunc
 	running sync.WaitGroup
-	mu      sync.Mutex // guards the results, and calls of Progress
+	works   atomic.Bool // some router of the target has sent a packet
+
+	mu       sync.Mutex // guards the results, setupErr, and calls of Progress
+	setupErr error      // the first
 }
 
 // playAll returns the results of the cases that ended, in the order given.
@@ -99,6 +116,9 @@ func (r *runner) launch(ctx context.Context, c *CaseResult) {
 			}
 			r.mu.Lock()
 			defer r.mu.Unlock()
+			if run.SetupError && r.setupErr == nil {
+				r.setupErr = fmt.Errorf("%s: %w%s", c.ID, ErrSetup, strings.TrimPrefix(run.Message, ErrSetup.Error()))
+			}
 			if c.add(run) && r.options.Progress != nil {
 				r.options.Progress(*c)
 			}
@@ -108,27 +128,41 @@ func (r *runner) launch(ctx context.Context, c *CaseResult) {
 
 func (r *runner) play(ctx context.Context, c cases.Case, version packet.Version) (RunResult, error) {
 	for attempt := 1; ; attempt++ {
-		bench, err := wire.New(r.target)
+		bench, err := wire.New(r.target, wire.Options{Interfaces: r.options.Interfaces, Heard: &r.works})
 		if err != nil {
 			return RunResult{}, err
 		}
-		start := time.Now()
-		packets, err := tester.Run(ctx, bench, c.RFC, version, c.Script)
-		log, stalled := bench.Log(), bench.Stalled()
-		bench.Close()
-		run := RunResult{Version: int(version), Result: Passed, Seconds: seconds(time.Since(start))}
-		failure, failed := errors.AsType[*tester.Failure](err)
-		switch {
-		case failed && stalled && attempt < attempts:
-			continue
-		case failed:
-			run.Result, run.Message = Failed, failure.Error()
-			run.Pcap, err = r.keep(fmt.Sprintf("%s-v%d", c.ID, version), start, packets, log)
-		case errors.Is(err, errors.ErrUnsupported):
-			run.Result, run.Message, err = Skipped, err.Error(), nil
+		run, err := r.playOn(ctx, bench, c, version)
+		if err != nil || run.Result != Failed || !bench.Stalled() || attempt == attempts {
+			return run, err
 		}
-		return run, err
 	}
+}
+
+func (r *runner) playOn(ctx context.Context, bench wire.Bench, c cases.Case, version packet.Version) (RunResult, error) {
+	defer bench.Close()
+	start := time.Now()
+	packets, err := tester.Run(ctx, bench, c.RFC, version, c.Script)
+	run := RunResult{Version: int(version), Result: Passed, Seconds: seconds(time.Since(start))}
+	failure, failed := errors.AsType[*tester.Failure](err)
+	if failed && failure.Silent {
+		err = &wire.StartError{Cause: fmt.Errorf("it sent no OSPF packet in %.0f s", run.Seconds), Log: bench.Log()}
+	}
+	_, notStarted := errors.AsType[*wire.StartError](err)
+	switch {
+	case errors.Is(err, errors.ErrUnsupported):
+		run.Result, run.Message = Skipped, err.Error()
+		return run, nil
+	case notStarted:
+		err = fmt.Errorf("%w: %s did not start: %w", ErrSetup, r.target.Name(), err)
+		if r.works.Load() {
+			run.Result, run.Message, run.SetupError, err = Skipped, err.Error(), true, nil
+		}
+	case failed:
+		run.Result, run.Message = Failed, failure.Error()
+		run.Pcap, err = r.keep(fmt.Sprintf("%s-v%d", c.ID, version), start, packets, bench.Log())
+	}
+	return run, err
 }
 
 // keep saves the evidence of a failure, and returns the path of the pcap.

@@ -6,7 +6,6 @@ import (
 	"encoding/json"
 	"errors"
 	"os"
-	"os/exec"
 	"path/filepath"
 	"strings"
 	"sync"
@@ -28,7 +27,13 @@ var sample = []string{
 
 func play(t *testing.T, router target.Target, options Options, ids ...string) *Report {
 	t.Helper()
-	selected, err := Select(Filter{IDs: ids})
+	return playFiltered(t, router, options, Filter{IDs: ids})
+}
+
+func playFiltered(t *testing.T, router target.Target, options Options, filter Filter) *Report {
+	t.Helper()
+	ids := filter.IDs
+	selected, err := Select(filter)
 	netnstest.Must(t, err)
 	netnstest.New(t, "probe") // It skips the test where namespaces cannot be made.
 	report, err := Run(t.Context(), router, selected, options)
@@ -110,12 +115,7 @@ func TestFailureLeavesEvidence(t *testing.T) {
 
 func TestExampleExecutable(t *testing.T) {
 	t.Parallel()
-	builtin(t, "bird")
-	if _, err := exec.LookPath("python3"); err != nil && os.Getenv("CI") == "true" {
-		t.Fatal(err)
-	} else if err != nil {
-		t.Skip(err)
-	}
+	needPrograms(t, "python3")
 	router := Executable("./example/bird.py")
 	wantAll(t, play(t, router, Options{}, "2328-16.4-route"), Passed)
 	report := play(t, router, Options{}, "2328-D.4.3-md5")
@@ -126,17 +126,6 @@ func TestExampleExecutable(t *testing.T) {
 	netnstest.Must(t, err)
 	if again, err := ParseReport(text); err != nil || again.Target != "bird" || again.Skipped != 1 {
 		t.Errorf("read back %+v, %v", again, err)
-	}
-}
-
-func TestBrokenExecutableEndsTheRun(t *testing.T) {
-	netnstest.New(t, "probe")
-	path := filepath.Join(t.TempDir(), "broken")
-	netnstest.Must(t, os.WriteFile(path, []byte("#!/bin/sh\n[ $1 = version ] || { echo no such router; exit 1; }\n"), 0o700))
-	selected, _ := Select(Filter{RFCs: []int{6987}})
-	report, err := Run(t.Context(), Executable(path), selected, Options{Parallel: 2})
-	if err == nil || !strings.Contains(err.Error(), "no such router") || len(report.Cases) != 0 {
-		t.Errorf("got %+v, %v; want the program's words and no results", report, err)
 	}
 }
 

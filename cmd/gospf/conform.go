@@ -35,10 +35,12 @@ func conformCommand() *cobra.Command {
 		Use:   "conform",
 		Short: "Test a router against the OSPF RFCs",
 		Long: "Conform starts a router in a network namespace for each case, plays scripted neighbors against it,\n" +
-			"and judges its packets and routes. The exit status is 1 if a case of level MUST fails.",
+			"and judges its packets and routes. With --interfaces it tests a router that is cabled to this machine.\n" +
+			"The exit status is 1 if a case of level MUST fails, or if the router does not start.",
 		Example: "  gospf conform --target bird\n" +
 			"  gospf conform --target frr --rfc 2328 --section 13 --html frr.html\n" +
-			"  gospf conform --target ./my-router.sh --id '5340-*'",
+			"  gospf conform --target ./my-router.sh --id '5340-*'\n" +
+			"  gospf conform --target ./over-ssh.py --interfaces enp3s0,enp4s0",
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error { return f.run(cmd) },
 	}
@@ -51,6 +53,7 @@ func conformCommand() *cobra.Command {
 	flags.BoolVar(&f.filter.Slow, "slow", false, "also the cases that wait for half an hour")
 	flags.BoolVar(&f.list, "list", false, "list the cases instead of running them")
 	flags.IntVar(&f.options.Parallel, "parallel", 40, "how many routers run at once")
+	flags.StringSliceVar(&f.options.Interfaces, "interfaces", nil, "test a router that is cabled to these interfaces, one case at a time")
 	flags.StringVar(&f.options.Artifacts, "artifacts", "conform-failures", "`folder` for the pcap and log of each failure")
 	flags.BoolVar(&f.json, "json", false, "print JSON instead of text")
 	flags.StringVar(&f.junit, "junit", "", "also write JUnit XML to this `file`")
@@ -68,6 +71,8 @@ func (f *conformFlags) run(cmd *cobra.Command) error {
 		return cli.Usagef("no case matches; see --list, and note that slow cases need --slow")
 	case f.options.Parallel < 1:
 		return cli.Usagef("--parallel is %d: use 1 or more", f.options.Parallel)
+	case len(f.options.Interfaces) > 0 && !strings.Contains(f.target, "/"):
+		return cli.Usagef("--interfaces needs --target with the path of a program that configures the router")
 	case f.list && f.json:
 		return conformJSON(cmd.OutOrStdout(), map[string][]conformance.Case{"cases": cases})
 	case f.list:
@@ -103,6 +108,9 @@ func (f *conformFlags) prepare() (t target.Target, err error) {
 		t = conformance.Executable(f.target)
 	} else if t, err = conformance.Builtin(f.target); err != nil {
 		return nil, cli.Usagef("%w, or give a program's path, such as ./%s", err, f.target)
+	}
+	if len(f.options.Interfaces) > 0 {
+		return t, nil // A user namespace has no rights over the machine's interfaces.
 	}
 	return t, conformElevate()
 }

@@ -37,7 +37,7 @@ func TestConformLists(t *testing.T) {
 }
 
 func TestConformRefusesWrongUse(t *testing.T) {
-	for _, args := range []string{"--id nothing", "--rfc 1149", "--id 2328-12.4-refresh-router", "--ospf 4", "--parallel 0", "--target quagga", "frr", "compare"} {
+	for _, args := range []string{"--id nothing", "--rfc 1149", "--id 2328-12.4-refresh-router", "--ospf 4", "--parallel 0", "--interfaces eth9", "--target quagga", "frr", "compare"} {
 		if _, status := runConform(strings.Fields(args)...); status != 2 {
 			t.Errorf("%s: status %d, want 2", args, status)
 		}

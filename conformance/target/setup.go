@@ -2,6 +2,8 @@ package target
 
 import (
 	"net/netip"
+	"slices"
+	"time"
 
 	"github.com/gospf/gospf/ospf/packet"
 )
@@ -22,8 +24,10 @@ type Setup struct {
 	Version  packet.Version  `json:"version"`
 	Family   Family          `json:"family"`
 	RouterID packet.RouterID `json:"router-id"`
-	// InstanceID is OSPFv3's.
+	// InstanceID is 0 on OSPFv2, except with the feature [V2Instances].
 	InstanceID uint8 `json:"instance-id"`
+	// Features lists what the case needs beyond what every target is asked for. See [Extensible].
+	Features []Feature `json:"features,omitempty"`
 
 	Interfaces []Interface `json:"interfaces"`
 	// Areas lists the areas that have settings. Any other is a normal area.
@@ -34,6 +38,33 @@ type Setup struct {
 	StubRouter bool `json:"stub-router,omitempty"`
 	RFC1583    bool `json:"rfc1583,omitempty"`
 }
+
+// Feature is a capability that a target has to declare before it is given a setup that needs it.
+type Feature string
+
+// The features.
+const (
+	// V2Instances is an Instance ID on OSPFv2 (RFC 6549).
+	V2Instances Feature = "v2-instance-id"
+	// HostRouter asks the router to set the H bit (RFC 8770).
+	HostRouter Feature = "host-router"
+	// GracefulRestart asks the router to be ready to restart gracefully (RFC 3623, RFC 5187), with a grace period
+	// of at least 60 s. Its Router is a [GracefulRestarter].
+	GracefulRestart Feature = "graceful-restart"
+	// BFD asks for a session with each neighbor on every interface (RFC 5881), with [BFDInterval] and [BFDMultiplier].
+	BFD Feature = "bfd"
+	// MANETDesignatedRouters is the network type [MDR].
+	MANETDesignatedRouters Feature = "mdr"
+)
+
+// The router's BFD timers. The interval is both the desired one for sending and the required one for receiving.
+const (
+	BFDInterval   = 500 * time.Millisecond
+	BFDMultiplier = 3
+)
+
+// Needs reports whether the setup lists a feature.
+func (s Setup) Needs(f Feature) bool { return slices.Contains(s.Features, f) }
 
 // Family is the kind of address that the instance routes.
 type Family string
@@ -60,6 +91,9 @@ const (
 	MPR Network = "manet-mpr"
 	// Relays is the MANET interface of RFC 5820, with overlapping relays and Smart Peering.
 	Relays Network = "manet-relays"
+	// MDR is the MANET interface of RFC 5614, with that RFC's defaults: full Hellos, uniconnected adjacencies
+	// and min-cost LSAs.
+	MDR Network = "manet-mdr"
 )
 
 // Interface is an interface that exists, with its addresses, before the router starts.

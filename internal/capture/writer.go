@@ -84,29 +84,54 @@ func (w *Writer) Flush() error {
 // Frame wraps an OSPF packet in IP and Ethernet, with MAC addresses made from
 // the IP addresses.
 func Frame(src, dst netip.Addr, payload []byte) ([]byte, error) {
+	return wrap(src, dst, 1, nil, payload)
+}
+
+// UDPFrame is [Frame] for a UDP packet.
+func UDPFrame(src, dst netip.AddrPort, ttl uint8, payload []byte) ([]byte, error) {
+	udp := &layers.UDP{SrcPort: layers.UDPPort(src.Port()), DstPort: layers.UDPPort(dst.Port())}
+	return wrap(src.Addr(), dst.Addr(), ttl, udp, payload)
+}
+
+// wrap makes a frame that holds OSPF, or UDP if udp is not nil.
+func wrap(src, dst netip.Addr, ttl uint8, udp *layers.UDP, payload []byte) ([]byte, error) {
 	if !src.IsValid() || src.BitLen() != dst.BitLen() || len(payload) > 0xffff-20 {
 		return nil, fmt.Errorf("no IP packet can carry %d bytes from %s to %s", len(payload), src, dst)
 	}
-	eth := &layers.Ethernet{SrcMAC: mac(src), DstMAC: mac(dst), EthernetType: layers.EthernetTypeIPv6}
-	var ip gopacket.SerializableLayer = &layers.IPv6{
-		Version: 6, TrafficClass: internetworkControl, HopLimit: 1, NextHeader: packet.Protocol,
+	protocol := layers.IPProtocol(packet.Protocol)
+	if udp != nil {
+		protocol = layers.IPProtocolUDP
+	}
+	eth := &layers.Ethernet{SrcMAC: MAC(src), DstMAC: MAC(dst), EthernetType: layers.EthernetTypeIPv6}
+	var ip interface {
+		gopacket.SerializableLayer
+		gopacket.NetworkLayer
+	} = &layers.IPv6{
+		Version: 6, TrafficClass: internetworkControl, HopLimit: ttl, NextHeader: protocol,
 		SrcIP: src.AsSlice(), DstIP: dst.AsSlice(),
 	}
 	if src.Is4() {
 		eth.EthernetType = layers.EthernetTypeIPv4
 		ip = &layers.IPv4{
-			Version: 4, TOS: internetworkControl, TTL: 1, Protocol: packet.Protocol,
+			Version: 4, TOS: internetworkControl, TTL: ttl, Protocol: protocol,
 			SrcIP: src.AsSlice(), DstIP: dst.AsSlice(),
 		}
 	}
+	headers := []gopacket.SerializableLayer{eth, ip}
+	if udp != nil {
+		if err := udp.SetNetworkLayerForChecksum(ip); err != nil {
+			return nil, err
+		}
+		headers = append(headers, udp)
+	}
 	buf := gopacket.NewSerializeBuffer()
 	opts := gopacket.SerializeOptions{FixLengths: true, ComputeChecksums: true}
-	err := gopacket.SerializeLayers(buf, opts, eth, ip, gopacket.Payload(payload))
+	err := gopacket.SerializeLayers(buf, opts, append(headers, gopacket.Payload(payload))...)
 	return buf.Bytes(), err
 }
 
-// mac maps a group as RFC 1112 and RFC 2464 do, and a host to a local address.
-func mac(a netip.Addr) net.HardwareAddr {
+// MAC maps a group as RFC 1112 and RFC 2464 do, and a host to a local address.
+func MAC(a netip.Addr) net.HardwareAddr {
 	b := a.As16()
 	switch {
 	case !a.IsMulticast():

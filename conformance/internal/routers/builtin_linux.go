@@ -54,7 +54,7 @@ func (b builtin) Name() string { return b.name }
 func (b builtin) Version() (string, error) { return b.version() }
 
 func (b builtin) Start(host target.Host, setup target.Setup) (target.Router, error) {
-	h, ok := host.(wire.Host)
+	h, ok := host.(*wire.Host)
 	if !ok {
 		return nil, errors.New("a built-in target runs only on the suite's own host")
 	}

@@ -6,6 +6,7 @@
 package tester
 
 import (
+	"errors"
 	"fmt"
 	"net/netip"
 	"time"
@@ -23,7 +24,7 @@ type Bench interface {
 	Send(d Datagram) error
 	// Receive returns the router's next packet, or nil once the clock has reached until.
 	Receive(until time.Duration) (*Datagram, error)
-	// Routes returns the routes that the router has installed.
+	// Routes returns the routes that the router has installed. A bench that returns ErrNoTable is a Prober.
 	Routes() ([]Route, error)
 	SetCarrier(link int, on bool) error
 	// AddStatic gives the router a route to redistribute. Without a gateway it leads outside OSPF's links.
@@ -31,13 +32,31 @@ type Bench interface {
 	DeleteStatic(prefix netip.Prefix) error
 }
 
-// Datagram is an OSPF packet on a link.
+// ErrNoTable says that the router's forwarding table cannot be read.
+var ErrNoTable = errors.New("the router's routes cannot be read")
+
+// Prober is a Bench that can send packets through the router.
+type Prober interface {
+	// Probe returns the next hops over which the router forwards packets for an address.
+	Probe(dst netip.Addr) ([]Hop, error)
+}
+
+// Skip is the error of a case that cannot be run on this router. It holds the reason.
+type Skip string
+
+func (s Skip) Error() string { return string(s) }
+
+func (Skip) Unwrap() error { return errors.ErrUnsupported }
+
+// Datagram is an OSPF packet on a link, or a UDP packet if it has ports.
 type Datagram struct {
 	At       time.Duration
 	Link     int
 	Src, Dst netip.Addr
 	TTL, TOS uint8
 	Payload  []byte
+
+	SrcPort, DstPort uint16
 	// Frame is the whole Ethernet frame, if there was one.
 	Frame []byte
 }

@@ -1,6 +1,7 @@
 package tester
 
 import (
+	"errors"
 	"fmt"
 	"net/netip"
 	"slices"
@@ -15,6 +16,9 @@ const steady = 1500 * time.Millisecond
 // Hops returns the router's next hops for exactly this prefix.
 func (t *T) Hops(prefix netip.Prefix) []Hop {
 	routes, err := t.bench.Routes()
+	if errors.Is(err, ErrNoTable) {
+		return t.forwarded(prefix)
+	}
 	t.must(err)
 	if i := slices.IndexFunc(routes, func(r Route) bool { return r.Prefix == prefix }); i >= 0 {
 		return routes[i].Hops

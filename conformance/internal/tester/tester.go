@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"net/netip"
+	"slices"
 	"time"
 
 	"github.com/gospf/gospf/conformance/target"
@@ -25,7 +26,11 @@ const (
 )
 
 // Failure is the error of a router that broke a rule.
-type Failure struct{ Expected, Seen string }
+type Failure struct {
+	Expected, Seen string
+	// Silent says that the router never sent a packet, so it may not have started.
+	Silent bool
+}
 
 func (f *Failure) Error() string { return "expected " + f.Expected + "; saw " + f.Seen }
 
@@ -41,6 +46,7 @@ type T struct {
 	serial  int                        // numbers the scripted routers
 	ids     map[netip.Prefix]packet.ID // OSPFv3's Link State IDs
 	sentAt  map[packet.Key]time.Duration
+	named   []netip.Prefix // every prefix that the script has made
 
 	seen    []*Seen
 	mark    int // where in seen the script last acted
@@ -73,7 +79,7 @@ func Run(ctx context.Context, bench Bench, rfc int, version packet.Version, scri
 }
 
 // Fail ends the case.
-func (t *T) Fail(expected, seen string) { panic(abort{&Failure{expected, seen}}) }
+func (t *T) Fail(expected, seen string) { panic(abort{&Failure{expected, seen, len(t.seen) == 0}}) }
 
 // Check ends the case unless ok.
 func (t *T) Check(ok bool, expected string, seen any) {
@@ -210,7 +216,14 @@ func (t *T) areaType(id packet.AreaID) target.AreaType {
 // Prefix reads an IPv4 prefix. For IPv6 it returns the same bits placed after 2001:db8::/32, so that
 // prefixes nest alike in both families.
 func (t *T) Prefix(text string) netip.Prefix {
-	p := netip.MustParsePrefix(text)
+	p := t.inFamily(netip.MustParsePrefix(text))
+	if !slices.Contains(t.named, p) {
+		t.named = append(t.named, p)
+	}
+	return p
+}
+
+func (t *T) inFamily(p netip.Prefix) netip.Prefix {
 	if t.Family == target.IPv4 {
 		return p
 	}

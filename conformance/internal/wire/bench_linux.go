@@ -5,12 +5,10 @@ import (
 	"fmt"
 	"net"
 	"net/netip"
-	"os/exec"
 	"runtime"
 	"slices"
+	"sync/atomic"
 	"time"
-
-	"golang.org/x/sys/unix"
 
 	"github.com/gospf/gospf/conformance/internal/tester"
 	"github.com/gospf/gospf/conformance/target"
@@ -20,170 +18,138 @@ import (
 const (
 	// stall is the longest that the tester may go without running before it distrusts the run.
 	stall = 1500 * time.Millisecond
-	// outside is the interface, without OSPF, that static routes lead out of.
-	outside = "outside"
+	// queued is how many packets may wait for the tester. More are dropped, as by a socket.
+	queued = 1 << 12
 )
 
 // starts keeps routers that start at once from starving those that run.
 var starts = make(chan struct{}, runtime.NumCPU())
 
-// Host is the namespace that a target is given.
-type Host struct{ *netns.Namespace }
-
-// Start runs a program in the namespace.
-func (h Host) Start(cmd *exec.Cmd) (target.Router, error) {
-	p, err := h.Namespace.Start(cmd)
-	if err != nil {
-		return nil, err
-	}
-	return p, nil
-}
-
-// port is the tester's end of a link.
-type port struct {
-	index     int
-	routerMAC net.HardwareAddr
-	pending   fragments // used on the tap's goroutine only
-}
-
 type bench struct {
-	target      target.Target
-	setup       target.Setup
-	host, probe *netns.Namespace // the router's and the tester's
-	router      target.Router
-	ports       []port
-	tap         *netns.Tap
-	tapReady    chan struct{}
-	packets     chan *tester.Datagram
-	static      []netip.Prefix
-	zero        time.Time
-	ran         time.Duration // when the tester last asked for a packet
-	stalled     bool
+	target  target.Target
+	options Options
+	setup   target.Setup
+	router  target.Router
+
+	cables []*net.Interface
+	host   *Host            // the router's namespace, unless it is cabled
+	far    *netns.Namespace // the tester's
+	stayed bool             // the router's interfaces were found in host after it had started
+	ports  []*port
+	taps   []*netns.Tap
+
+	packets chan *tester.Datagram
+	probes  chan forwarded
+	round   uint32 // numbers the probes
+	static  []netip.Prefix
+
+	zero     time.Time
+	launched time.Duration
+	spoke    atomic.Bool   // the router has sent an OSPF packet since it was launched
+	ran      time.Duration // when the tester last asked for a packet
+	stalled  bool
 }
 
 // New returns a bench for one run of a case.
-func New(t target.Target) (Bench, error) {
-	return &bench{target: t, zero: time.Now(), tapReady: make(chan struct{}), packets: make(chan *tester.Datagram, 1<<12)}, nil
+func New(t target.Target, options Options) (Bench, error) {
+	cables, err := findCables(options.Interfaces)
+	if err != nil {
+		return nil, err
+	}
+	return &bench{target: t, options: options, cables: cables, zero: time.Now(),
+		packets: make(chan *tester.Datagram, queued), probes: make(chan forwarded, queued)}, nil
 }
 
-func (b *bench) Start(setup target.Setup) (err error) {
+func (b *bench) Start(setup target.Setup) error {
+	for _, f := range setup.Features {
+		if t, ok := b.target.(target.Extensible); !ok || !t.Supports(f) {
+			return tester.Skip(fmt.Sprintf("%s does not support %s", b.target.Name(), f))
+		}
+	}
 	starts <- struct{}{}
 	defer func() { <-starts }()
-	b.setup = setup
-	if err := b.build(); err != nil {
+	b.setup, b.zero = setup, time.Now()
+	b.setup.Interfaces = slices.Clone(setup.Interfaces)
+	for link, i := range setup.Interfaces {
+		if i.Network != target.Loopback {
+			b.ports = append(b.ports, &port{Interface: i, link: link, pending: fragments{}})
+		}
+	}
+	build := b.buildNamespaces
+	if b.cables != nil {
+		build = b.plugIn
+	}
+	if err := build(); err != nil {
 		return err
 	}
-	b.zero = time.Now()
-	if b.tap, err = b.probe.Tap(b.handle); err != nil {
-		return err
-	}
-	close(b.tapReady)
 	return b.launch()
 }
 
 func (b *bench) launch() error {
-	router, err := b.target.Start(Host{b.host}, b.setup)
-	if err == nil {
-		b.router = router
+	var host target.Host = noHost{}
+	if b.host != nil {
+		host = b.host
 	}
-	b.ran = b.Now()
-	return err
+	b.spoke.Store(false)
+	router, err := b.target.Start(host, b.setup)
+	switch {
+	case errors.Is(err, errors.ErrUnsupported):
+		return err
+	case err != nil:
+		return &StartError{Cause: err}
+	}
+	b.router, b.launched, b.ran = router, b.Now(), b.Now()
+	return nil
 }
 
 func (b *bench) Restart() error {
+	moved := b.host != nil && !b.inNamespace()
 	b.router.Kill()
+	b.router = nil
+	if moved {
+		if err := b.reconnect(); err != nil {
+			return err
+		}
+	}
 	return b.launch()
 }
 
-func (b *bench) build() (err error) {
-	if b.host, err = netns.New("router"); err != nil {
-		return err
-	}
-	if b.probe, err = netns.New("tester"); err != nil {
-		return err
-	}
-	// The tester's own kernel must say nothing on the links.
-	if err := b.probe.Sysctl("net/ipv6/conf/default/disable_ipv6", "1"); err != nil {
-		return err
-	}
-	// The router's addresses are those of the setup alone, and outlast a loss of carrier.
-	if err := b.host.Sysctl("net/ipv6/conf/default/addr_gen_mode", "1"); err != nil {
-		return err
-	}
-	for _, i := range b.setup.Interfaces {
-		p, err := b.connect(i)
-		if err != nil {
-			return err
-		}
-		b.ports = append(b.ports, p)
-	}
-	if b.setup.Redistribute != nil {
-		own, _ := b.outsideAddrs()
-		_, err = b.connect(target.Interface{Name: outside, Address: own, MTU: 1500})
-	}
-	return err
-}
-
-func (b *bench) outsideAddrs() (own netip.Prefix, gateway netip.Addr) {
-	own = netip.MustParsePrefix("2001:db8:ffff::1/64")
-	if b.setup.Family == target.IPv4 {
-		own = netip.MustParsePrefix("192.0.2.1/24")
-	}
-	return own, own.Addr().Next()
-}
-
-func (b *bench) connect(i target.Interface) (port, error) {
-	if i.Network == target.Loopback {
-		return port{}, b.host.AddAddress(i.Name, i.Address)
-	}
-	if err := netns.Wire(b.host, i.Name, b.probe, i.Name); err != nil {
-		return port{}, err
-	}
-	addrs := []netip.Prefix{i.Address}
-	if i.LinkLocal.IsValid() {
-		addrs = append(addrs, netip.PrefixFrom(i.LinkLocal, 64))
-	}
-	near, nearErr := b.host.Link(i.Name)
-	far, farErr := b.probe.Link(i.Name)
-	if err := errors.Join(nearErr, farErr, b.host.SetMTU(i.Name, i.MTU), b.host.AddAddress(i.Name, addrs...)); err != nil {
-		return port{}, err
-	}
-	return port{index: far.Index, routerMAC: near.HardwareAddr, pending: fragments{}}, nil
-}
-
-// handle runs on the tap's goroutine.
-func (b *bench) handle(f netns.Frame) {
-	link := slices.IndexFunc(b.ports, func(p port) bool { return p.index == f.Index })
-	if f.Outgoing || link < 0 {
+// handle runs on a tap's goroutine.
+func (b *bench) handle(frame netns.Frame) {
+	n := slices.IndexFunc(b.ports, func(p *port) bool { return p.index == frame.Index })
+	if frame.Outgoing || n < 0 {
 		return
 	}
-	d, reply := dissect(slices.Clone(f.Data), b.ports[link].pending)
-	if reply != nil {
-		<-b.tapReady
-		_ = b.tap.Send(f.Index, reply) // The router asks again.
+	p := b.ports[n]
+	f := p.read(frame.Data)
+	d := f.datagram
+	if d == nil {
+		return
 	}
-	if d != nil {
-		d.At, d.Link = b.Now(), link
-		select {
-		case b.packets <- d:
-		default: // A full queue drops, as a socket's does.
-		}
+	if probe, ok := p.probeOf(d, f.to); ok {
+		offer(b.probes, probe)
+	} else if isOSPF(d) {
+		b.spoke.Store(true)
+		b.options.Heard.Store(true)
+		d.At, d.Link = b.Now(), p.link
+		offer(b.packets, d)
 	}
+}
+
+func offer[E any](queue chan E, e E) {
+	select {
+	case queue <- e:
+	default:
+	}
+}
+
+func (b *bench) port(link int) *port {
+	return b.ports[slices.IndexFunc(b.ports, func(p *port) bool { return p.link == link })]
 }
 
 func (b *bench) Now() time.Duration { return time.Since(b.zero) }
 
-func (b *bench) Send(d tester.Datagram) error {
-	p := b.ports[d.Link]
-	frame, err := frameOf(d, p.routerMAC)
-	if err == nil {
-		err = b.tap.Send(p.index, frame)
-	}
-	if errors.Is(err, unix.ENETDOWN) || errors.Is(err, unix.ENOBUFS) {
-		return nil // The cable is pulled.
-	}
-	return err
-}
+func (b *bench) Send(d tester.Datagram) error { return b.port(d.Link).send(d) }
 
 func (b *bench) Receive(until time.Duration) (*tester.Datagram, error) {
 	defer func() {
@@ -193,6 +159,11 @@ func (b *bench) Receive(until time.Duration) (*tester.Datagram, error) {
 	if len(b.packets) > 0 {
 		return <-b.packets, nil
 	}
+	if b.host != nil && !b.spoke.Load() {
+		if err := b.host.gaveUp(b.Now() - b.launched); err != nil {
+			return nil, err
+		}
+	}
 	select {
 	case d := <-b.packets:
 		return d, nil
@@ -201,42 +172,16 @@ func (b *bench) Receive(until time.Duration) (*tester.Datagram, error) {
 	}
 }
 
-func (b *bench) Routes() ([]tester.Route, error) {
-	entries, err := b.host.Routes()
-	var routes []tester.Route
-	for _, e := range entries {
-		if e.Protocol == unix.RTPROT_KERNEL || e.Protocol == unix.RTPROT_STATIC && slices.Contains(b.static, e.Prefix) {
-			continue
-		}
-		r := tester.Route{Prefix: e.Prefix}
-		for _, h := range e.NextHops {
-			link := slices.IndexFunc(b.setup.Interfaces, func(i target.Interface) bool { return i.Name == h.Dev })
-			r.Hops = append(r.Hops, tester.Hop{Link: link, Gateway: h.Gateway})
-		}
-		routes = append(routes, r)
-	}
-	return routes, err
-}
-
 func (b *bench) SetCarrier(link int, on bool) error {
-	return b.probe.SetUp(b.setup.Interfaces[link].Name, on)
-}
-
-func (b *bench) AddStatic(prefix netip.Prefix, via tester.Hop) error {
-	hop := netns.NextHop{Dev: b.setup.Interfaces[via.Link].Name, Gateway: via.Gateway}
-	if !via.Gateway.IsValid() {
-		hop.Dev = outside
-		_, hop.Gateway = b.outsideAddrs()
+	p := b.port(link)
+	p.cut = !on
+	if done, err := viaTarget(b.router, func(r target.CarrierSetter) error { return r.SetCarrier(p.Name, on) }); done {
+		return err
 	}
-	b.static = append(b.static, prefix)
-	return b.host.AddRoute(prefix, hop)
-}
-
-func (b *bench) DeleteStatic(prefix netip.Prefix) error {
-	if !slices.Contains(b.static, prefix) {
-		return fmt.Errorf("there is no static route to %v", prefix)
+	if !p.direct() {
+		return tester.Skip("the target cannot cut a link, and the router's interface is not the suite's veth")
 	}
-	return b.host.DeleteRoute(prefix)
+	return b.far.SetUp(p.Name, on)
 }
 
 func (b *bench) Log() string {
@@ -248,16 +193,22 @@ func (b *bench) Log() string {
 
 func (b *bench) Stalled() bool { return b.stalled }
 
+func (b *bench) closeTaps() {
+	for _, tap := range b.taps {
+		tap.Close()
+	}
+	b.taps = nil
+}
+
 func (b *bench) Close() {
 	if b.router != nil {
 		b.router.Kill()
 	}
-	if b.tap != nil {
-		b.tap.Close()
+	b.closeTaps()
+	if b.host != nil {
+		b.host.Close()
 	}
-	for _, ns := range []*netns.Namespace{b.host, b.probe} {
-		if ns != nil {
-			ns.Close()
-		}
+	if b.far != nil {
+		b.far.Close()
 	}
 }

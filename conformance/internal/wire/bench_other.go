@@ -11,4 +11,4 @@ import (
 var errLinuxOnly = errors.New("the conformance suite needs Linux network namespaces")
 
 // New says that this system has no namespaces.
-func New(target.Target) (Bench, error) { return nil, errLinuxOnly }
+func New(target.Target, Options) (Bench, error) { return nil, errLinuxOnly }

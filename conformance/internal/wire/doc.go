@@ -1,8 +1,13 @@
-// Package wire is the bench of real sockets: the router runs in a Linux network namespace, and the tester
-// sends and captures Ethernet frames on the far ends of its veth links.
+// Package wire is the bench of real sockets. The tester sends and captures Ethernet frames, either on veths that lead
+// into a network namespace, or on interfaces of this machine that are cabled to the router.
 package wire
 
-import "github.com/gospf/gospf/conformance/internal/tester"
+import (
+	"strings"
+	"sync/atomic"
+
+	"github.com/gospf/gospf/conformance/internal/tester"
+)
 
 // Bench is a tester's bench that must be closed.
 type Bench interface {
@@ -13,3 +18,26 @@ type Bench interface {
 	Stalled() bool
 	Close()
 }
+
+// Options adjust a bench.
+type Options struct {
+	// Interfaces, if any, are those of this machine that are cabled to the router.
+	Interfaces []string
+	// Heard is set when the router sends an OSPF packet.
+	Heard *atomic.Bool
+}
+
+// StartError says that the target did not start its router.
+type StartError struct {
+	Cause error
+	Log   string
+}
+
+// Error quotes the end of the log.
+func (e *StartError) Error() string {
+	const most = 12
+	lines := strings.Split(strings.TrimSpace(e.Log), "\n")
+	return strings.TrimSpace(e.Cause.Error() + "\n" + strings.Join(lines[max(0, len(lines)-most):], "\n"))
+}
+
+func (e *StartError) Unwrap() error { return e.Cause }

@@ -28,7 +28,7 @@ func TestFragmentsAreJoined(t *testing.T) {
 			if err != nil {
 				t.Fatal(err)
 			}
-			if d, _ := dissect(append(frame, strings.Repeat("abc"[i:i+1], 8)...), pending); d != nil {
+			if d := dissect(append(frame, strings.Repeat("abc"[i:i+1], 8)...), pending).datagram; d != nil {
 				got += string(d.Payload)
 			}
 		}

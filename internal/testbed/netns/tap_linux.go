@@ -16,7 +16,7 @@ type Frame struct {
 	Outgoing bool
 }
 
-// Tap is a packet socket on all Ethernet interfaces of a namespace.
+// Tap is a packet socket on Ethernet interfaces.
 type Tap struct {
 	file *os.File
 	raw  syscall.RawConn
@@ -41,12 +41,38 @@ func (n *Namespace) openTap() (*Tap, error) {
 	if err != nil {
 		return nil, n.wrap("open a packet socket", err)
 	}
+	return newTap(fd)
+}
+
+// TapInterface is like [Namespace.Tap] for one interface of the caller's own namespace. The interface is promiscuous
+// until the tap is closed.
+func TapInterface(index int, handle func(Frame)) (*Tap, error) {
+	fd, err := unix.Socket(unix.AF_PACKET, unix.SOCK_RAW|unix.SOCK_NONBLOCK|unix.SOCK_CLOEXEC, 0) // It hears nothing until it is bound.
+	if err != nil {
+		return nil, err
+	}
+	promiscuous := &unix.PacketMreq{Ifindex: int32(index), Type: unix.PACKET_MR_PROMISC}
+	if err := errors.Join(
+		unix.Bind(fd, &unix.SockaddrLinklayer{Ifindex: index, Protocol: networkOrder(unix.ETH_P_ALL)}),
+		unix.SetsockoptPacketMreq(fd, unix.SOL_PACKET, unix.PACKET_ADD_MEMBERSHIP, promiscuous),
+	); err != nil {
+		unix.Close(fd)
+		return nil, err
+	}
+	t, err := newTap(fd)
+	if err == nil {
+		go t.read(handle)
+	}
+	return t, err
+}
+
+func newTap(fd int) (t *Tap, err error) {
 	// Only real root may pass the machine's limit. A smaller buffer just overflows sooner.
 	const buffer = 8 << 20
 	if unix.SetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_RCVBUFFORCE, buffer) != nil {
 		_ = unix.SetsockoptInt(fd, unix.SOL_SOCKET, unix.SO_RCVBUF, buffer)
 	}
-	t := &Tap{file: os.NewFile(uintptr(fd), "tap"), done: make(chan struct{})}
+	t = &Tap{file: os.NewFile(uintptr(fd), "tap"), done: make(chan struct{})}
 	t.raw, err = t.file.SyscallConn()
 	return t, err
 }
