@@ -2,11 +2,13 @@
 # Unpacks Debian 13's FRR 10 and BIRD 3, with the libraries that they need, into a folder of their own, and prints its name.
 # Nothing is installed, and apt's own lists stay as they are, so this needs no root. GOSPF_PEERS=debian13 has tests and
 # labs run these peers (docs/interop.md). To get later updates of them, remove the folder.
+# An argument names another of Debian's suites, such as sid, and is then the value for GOSPF_PEERS too.
 set -euo pipefail
 
-suite=trixie
+name=${1:-debian13}
+suite=${name/debian13/trixie}
 packages=(frr bird3)
-tree=${XDG_CACHE_HOME:-$HOME/.cache}/gospf/peers/debian13
+tree=${XDG_CACHE_HOME:-$HOME/.cache}/gospf/peers/$name
 
 fail() { echo "$0: $*" >&2 && exit 1; }
 
@@ -39,7 +41,7 @@ apt=(apt-get -qq -o Acquire::Languages=none -o Acquire::IndexTargets::deb::DEP-1
 printf '#clear APT::Update::%s;\n' Pre-Invoke Post-Invoke Post-Invoke-Success >"$work/apt.conf"
 apt+=(-c "$work/apt.conf")
 
-echo "Fetching ${packages[*]} of Debian 13" >&2
+echo "Fetching ${packages[*]} of Debian's $suite" >&2
 "${apt[@]}" update --error-on=any >&2
 "${apt[@]}" install --download-only --no-install-recommends "${packages[@]}" >&2
 for package in "$work"/cache/archives/*.deb; do

@@ -8,19 +8,24 @@ import (
 	"io"
 	"net"
 	"os"
+	"slices"
 	"time"
 
 	"go.uber.org/zap"
 )
 
 const (
-	redialPause  = 500 * time.Millisecond
+	redialPause = 500 * time.Millisecond
+	// unknownPause is the longer one before a zebra of an unknown release is tried again, since it logs each try.
+	unknownPause = 10 * time.Second
 	helloTimeout = 30 * time.Second
+	vtyTimeout   = 2 * time.Second
 )
 
 // conn is a connection on which zebra has answered our hello.
 type conn struct {
 	net.Conn
+	dialect
 	in       *bufio.Reader
 	body     []byte
 	maxPaths int
@@ -33,7 +38,7 @@ func stayConnected(ctx context.Context, socket string, p protocol, log *zap.Logg
 	for {
 		err := connect(ctx, socket, p, func(c *conn) error {
 			logged = ""
-			log.Info("connected to zebra")
+			log.Info("connected to zebra", zap.String("frr", c.releases))
 			return serve(c)
 		})
 		if ctx.Err() != nil {
@@ -44,10 +49,14 @@ func stayConnected(ctx context.Context, socket string, p protocol, log *zap.Logg
 			logged = err.Error()
 			log.Warn("no connection to zebra; trying again", zap.Error(err))
 		}
+		pause := redialPause
+		if errors.As(err, new(unknownRelease)) {
+			pause = unknownPause
+		}
 		select {
 		case <-ctx.Done():
 			return
-		case <-time.After(redialPause):
+		case <-time.After(pause):
 		}
 	}
 }
@@ -63,30 +72,56 @@ func connect(ctx context.Context, socket string, p protocol, serve func(*conn) e
 	defer raw.Close()
 	defer context.AfterFunc(ctx, func() { raw.Close() })()
 	c := &conn{Conn: raw, in: bufio.NewReaderSize(raw, 32<<10)}
-	if err := c.greet(p); err != nil {
-		return fmt.Errorf("%s does not answer as the zebra of FRR 8.4 does: %w", socket, err)
+	switch err := c.greet(p); {
+	case errors.As(err, new(unknownRelease)):
+		return unknownRelease{askRelease(socket)}
+	case err != nil:
+		return fmt.Errorf("%s does not answer as the zebra of FRR %s does: %w", socket, supported, err)
 	}
 	return serve(c)
 }
 
-// greet waits for zebra's capabilities. A release that numbers its commands differently never sends them.
+// greet learns zebra's dialect from its answers to our hellos, and asks to be told what becomes of our routes.
 func (c *conn) greet(p protocol) error {
 	if err := c.SetDeadline(time.Now().Add(helloTimeout)); err != nil {
 		return err
 	}
-	if _, err := c.Write(appendHello(nil, p)); err != nil {
+	if _, err := c.Write(appendHellos(nil, p)); err != nil {
 		return err
 	}
-	for {
+	got, capabilities, err := c.readAnswers()
+	if err != nil {
+		return err
+	}
+	i := slices.IndexFunc(dialects, func(d dialect) bool { return d.answers == got })
+	if i < 0 {
+		return unknownRelease{}
+	}
+	c.dialect = dialects[i]
+	c.maxPaths = c.parseMaxPaths(capabilities)
+	if c.notifyRequest != 0 {
+		_, err = c.Write(appendMessage(nil, c.notifyRequest, 1))
+	}
+	return errors.Join(err, c.SetDeadline(time.Time{}))
+}
+
+// readAnswers reads up to the second answer to the hellos, and returns the body of the capabilities too.
+func (c *conn) readAnswers() (got answers, capabilities []byte, err error) {
+	for left := 2; left > 0; {
 		cmd, body, err := c.read()
-		if err != nil {
-			return err
-		}
-		if cmd == capabilities {
-			c.maxPaths, err = parseMaxPaths(body)
-			return errors.Join(err, c.SetDeadline(time.Time{}))
+		switch {
+		case err != nil:
+			return got, nil, err
+		case isRefusal(body):
+			got.refusal = cmd
+			left--
+		case capabilities == nil && cmd != ignored: // They are the first thing that a hello brings.
+			capabilities = append([]byte{}, body...)
+			got.capabilities, got.capabilitiesLen = cmd, len(body)
+			left--
 		}
 	}
+	return got, capabilities, nil
 }
 
 // read returns the next message, as ignored unless it is about the default VRF. The body is valid until the next call.

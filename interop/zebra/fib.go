@@ -1,6 +1,6 @@
 // Package zebra lets a router run inside an FRR installation, in place of ospfd and ospf6d. A [FIB]
 // hands its routes to FRR's zebra, and a [Source] brings FRR's routes for redistribution. Both wait
-// for zebra if it is not running, and catch up after it restarts.
+// for zebra if it is not running, and catch up after it restarts. They work with FRR 8.2 to 10.7.
 package zebra
 
 import (
@@ -133,7 +133,10 @@ func (f *FIB) Err() error {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	for _, t := range f.tables {
-		if t.err != nil {
+		switch {
+		case errors.As(t.err, new(unknownRelease)):
+			return fmt.Errorf("no routes are installed: %w", t.err)
+		case t.err != nil:
 			return fmt.Errorf("no routes are installed without zebra: start it, or set zebra.socket: %w", t.err)
 		}
 	}
@@ -179,7 +182,7 @@ func (f *FIB) serve(c *conn, p protocol, t *table) error {
 func (f *FIB) send(c *conn, p protocol, t *table, done <-chan struct{}) error {
 	var b []byte
 	for {
-		if b = f.appendUnsent(b[:0], p, t, c.maxPaths); len(b) > 0 {
+		if b = f.appendUnsent(b[:0], c, p, t); len(b) > 0 {
 			if _, err := c.Write(b); err != nil {
 				return err
 			}
@@ -193,7 +196,7 @@ func (f *FIB) send(c *conn, p protocol, t *table, done <-chan struct{}) error {
 	}
 }
 
-func (f *FIB) appendUnsent(b []byte, p protocol, t *table, maxPaths int) []byte {
+func (f *FIB) appendUnsent(b []byte, c *conn, p protocol, t *table) []byte {
 	const batch = 64 << 10
 	f.mu.Lock()
 	defer f.mu.Unlock()
@@ -201,7 +204,7 @@ func (f *FIB) appendUnsent(b []byte, p protocol, t *table, maxPaths int) []byte 
 		delete(t.unsent, prefix)
 		r := t.routes[prefix]
 		r.Prefix = prefix
-		if b = appendRoute(b, p, &r, maxPaths); len(b) >= batch {
+		if b = c.appendRoute(b, p, &r, c.maxPaths); len(b) >= batch {
 			break
 		}
 	}
@@ -214,7 +217,7 @@ func (f *FIB) readNotices(c *conn, t *table) error {
 		if err != nil {
 			return err
 		}
-		if cmd != routeNotify {
+		if cmd != c.command(routeNotify) {
 			continue
 		}
 		prefix, installed, err := parseNotice(body)

@@ -48,9 +48,9 @@ func (v *view) follow(c *conn, update func([]router.HostRoute)) error {
 	var requests []byte
 	for _, afi := range []byte{afi4, afi6} {
 		for p := range sources {
-			requests = appendMessage(requests, redistribute, afi, byte(p), 0, 0)
+			requests = appendMessage(requests, c.command(redistribute), afi, c.protocol(p), 0, 0)
 		}
-		requests = appendMessage(requests, redistributeDefault, afi)
+		requests = appendMessage(requests, c.command(redistributeDefault), afi)
 	}
 	if _, err := c.Write(requests); err != nil {
 		return err
@@ -61,12 +61,12 @@ func (v *view) follow(c *conn, update func([]router.HostRoute)) error {
 		if err != nil {
 			return err
 		}
-		if cmd == redistributedAdd || cmd == redistributedDelete {
-			r, err := parseRoute(body)
+		if add := cmd == c.command(redistributedAdd); add || cmd == c.command(redistributedDelete) {
+			r, err := c.parseRoute(body)
 			if err != nil {
 				return err
 			}
-			v.apply(r, cmd == redistributedAdd)
+			v.apply(r, add)
 		}
 		if len(v.changes) >= batch || len(v.changes) > 0 && c.in.Buffered() == 0 {
 			update(v.changes)

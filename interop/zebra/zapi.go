@@ -8,8 +8,8 @@ import (
 	"github.com/gospf/gospf/ospf"
 )
 
-// This file is the part of ZAPI version 6 that an OSPF daemon needs, as FRR 8.4 numbers it. GoBGP's
-// client for it cannot set a next hop's onlink flag or a route's tag, nor learn what was installed.
+// This file is the part of ZAPI version 6 that an OSPF daemon needs, as FRR 8 numbers it; a dialect translates.
+// GoBGP's client for it cannot set a next hop's onlink flag or a route's tag, nor learn what was installed.
 
 const (
 	headerLen = 10
@@ -27,7 +27,6 @@ const (
 	redistribute        command = 11
 	redistributeDefault command = 13
 	hello               command = 18
-	capabilities        command = 19
 	redistributedAdd    command = 30
 	redistributedDelete command = 31
 )
@@ -86,19 +85,13 @@ func appendMessage(b []byte, c command, body ...byte) []byte {
 	return append(big.AppendUint16(b, uint16(c)), body...)
 }
 
-// appendHello names the protocol whose routes we own, and asks to be told what becomes of them.
-func appendHello(b []byte, p protocol) []byte {
-	const notify, synchronous = 1, 0
-	return appendMessage(b, hello, byte(p), 0, 0, 0, 0, 0, 0, notify, synchronous)
-}
-
 // appendRoute adds a route with at most maxPaths next hops, or deletes an unreachable one.
-func appendRoute(b []byte, p protocol, r *ospf.Route, maxPaths int) []byte {
+func (d *dialect) appendRoute(b []byte, p protocol, r *ospf.Route, maxPaths int) []byte {
 	start := len(b)
 	if r.Type == ospf.Unreachable {
-		b = appendRouteHead(appendMessage(b, routeDelete), p, 0, r.Prefix)
+		b = appendRouteHead(appendMessage(b, d.command(routeDelete)), d.protocol(p), 0, r.Prefix)
 	} else {
-		b = appendRouteHead(appendMessage(b, routeAdd), p, hasNextHops|hasMetric|hasTag, r.Prefix)
+		b = appendRouteHead(appendMessage(b, d.command(routeAdd)), d.protocol(p), hasNextHops|hasMetric|hasTag, r.Prefix)
 		b = appendNextHops(b, r, maxPaths)
 		metric := r.Cost
 		if r.Type == ospf.External2 {
@@ -110,8 +103,8 @@ func appendRoute(b []byte, p protocol, r *ospf.Route, maxPaths int) []byte {
 	return b
 }
 
-func appendRouteHead(b []byte, p protocol, parts uint32, prefix netip.Prefix) []byte {
-	b = append(b, byte(p), 0, 0, 0, 0, 0, 0) // no instance, no flags
+func appendRouteHead(b []byte, protocol byte, parts uint32, prefix netip.Prefix) []byte {
+	b = append(b, protocol, 0, 0, 0, 0, 0, 0) // no instance, no flags
 	b = big.AppendUint32(b, parts)
 	family := byte(inet)
 	if prefix.Addr().Is6() {
@@ -188,12 +181,10 @@ func (f *fields) prefix() netip.Prefix {
 	return p
 }
 
-// parseMaxPaths reads zebra's capabilities.
-func parseMaxPaths(body []byte) (int, error) {
-	f := fields{rest: body}
-	f.take(5) // the VRF backend and MPLS
+// parseMaxPaths reads capabilities of the dialect's length.
+func (d *dialect) parseMaxPaths(body []byte) int {
 	const most = 1024
-	return int(min(max(f.uint32(), 1), most)), f.err
+	return int(min(max(big.Uint32(body[d.maxPathsAt:]), 1), most))
 }
 
 // parseNotice reads what became of one of our routes.
@@ -214,9 +205,9 @@ type foreignRoute struct {
 }
 
 // parseRoute reads the tag from the end, as next hops have many optional parts.
-func parseRoute(body []byte) (foreignRoute, error) {
+func (d *dialect) parseRoute(body []byte) (foreignRoute, error) {
 	f := fields{rest: body}
-	r := foreignRoute{protocol: protocol(f.uint8())}
+	r := foreignRoute{protocol: d.protocolOf(f.uint8())}
 	f.take(6) // the instance and flags
 	parts := f.uint32()
 	f.take(1) // the SAFI

@@ -14,21 +14,25 @@ import (
 	"github.com/gospf/gospf/router"
 )
 
+var frr8 = &dialects[0]
+
 func FuzzParse(f *testing.F) {
 	route := ospf.Route{Prefix: netip.MustParsePrefix("fd20::/64"), Type: ospf.IntraArea, NextHops: []ospf.NextHop{{Gateway: netip.MustParseAddr("fe80::1")}}}
-	body := appendRoute(nil, bgpProtocol, &route, 1)[headerLen:]
+	body := frr8.appendRoute(nil, bgpProtocol, &route, 1)[headerLen:]
 	for n := range len(body) + 1 {
 		f.Add(body[:n])
 	}
 	f.Fuzz(func(t *testing.T, body []byte) {
-		if r, err := parseRoute(body); err == nil && !r.prefix.IsValid() {
+		if r, err := frr8.parseRoute(body); err == nil && !r.prefix.IsValid() {
 			t.Error("a route without a prefix was accepted")
 		}
 		if p, _, err := parseNotice(body); err == nil && !p.IsValid() {
 			t.Error("a notice without a prefix was accepted")
 		}
-		if n, _ := parseMaxPaths(body); n < 1 {
-			t.Errorf("%d paths", n)
+		for _, d := range dialects {
+			if len(body) == d.capabilitiesLen && d.parseMaxPaths(body) < 1 {
+				t.Errorf("FRR %s allows no path", d.releases)
+			}
 		}
 	})
 }
@@ -56,9 +60,9 @@ func TestAnotherProtocolIsNamedAsSuch(t *testing.T) {
 func TestMessageAboutAnotherVRFHoldsNoRouteBack(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		route := ospf.Route{Prefix: netip.MustParsePrefix("20.0.0.0/8"), Type: ospf.Discard}
-		ours := appendMessage(nil, redistributedAdd, appendRoute(nil, staticProtocol, &route, 1)[headerLen:]...)
+		ours := appendMessage(nil, redistributedAdd, frr8.appendRoute(nil, staticProtocol, &route, 1)[headerLen:]...)
 		route.Prefix = netip.MustParsePrefix("30.0.0.0/8")
-		other := appendMessage(nil, redistributedAdd, appendRoute(nil, staticProtocol, &route, 1)[headerLen:]...)
+		other := appendMessage(nil, redistributedAdd, frr8.appendRoute(nil, staticProtocol, &route, 1)[headerLen:]...)
 		big.PutUint32(other[4:], 7)
 
 		near, far := net.Pipe()

@@ -102,16 +102,15 @@ func (r *Router) StartDaemon(name, config string) error {
 
 // Configure gives lines of configuration to a running daemon.
 func (r *Router) Configure(daemon string, lines ...string) error {
-	enter := "configure terminal"
 	if managed(daemon) {
-		daemon, enter = "mgmtd", "configure terminal file-lock"
+		daemon = "mgmtd"
 		if r.daemons[daemon] == nil {
 			if err := r.run(daemon); err != nil {
 				return err
 			}
 		}
 	}
-	_, err := r.Ask(daemon, append([]string{enter}, lines...)...)
+	_, err := r.Ask(daemon, append([]string{"configure terminal"}, lines...)...)
 	return err
 }
 
