@@ -14,6 +14,8 @@ import (
 
 	api "github.com/osrg/gobgp/v3/api"
 	"go.uber.org/zap"
+	"google.golang.org/grpc/codes"
+	"google.golang.org/grpc/status"
 
 	"github.com/gospf/gospf/internal/linux"
 	"github.com/gospf/gospf/ospf"
@@ -30,6 +32,9 @@ const (
 	kernelMetric   = linux.DefaultMetric - 100
 )
 
+// errVersion is fatal, since waiting does not help. Each major version of GoBGP gives its gRPC service a new name.
+var errVersion = errors.New("gospf needs GoBGP version 3, but this server has another API, as GoBGP 4 does")
+
 // Router is the part of [router.Router] that is used.
 type Router interface {
 	Watch(context.Context, ...router.Kind) iter.Seq[router.Event]
@@ -39,6 +44,7 @@ type Router interface {
 
 // Run exchanges routes until ctx ends, and then withdraws them on both sides and returns nil. While
 // one side is away its routes are withdrawn from the other, and all are exchanged again when it is back.
+// A gobgpd of another version than 3 is an error.
 func Run(ctx context.Context, r Router, s Server, cfg Config) (err error) {
 	if cfg.Metric > maxMetric {
 		return fmt.Errorf("metric %d is above %d", cfg.Metric, maxMetric)
@@ -59,7 +65,7 @@ func Run(ctx context.Context, r Router, s Server, cfg Config) (err error) {
 		if ctx.Err() != nil {
 			return nil
 		}
-		if errors.Is(err, router.ErrClosed) {
+		if errors.Is(err, router.ErrClosed) || errors.Is(err, errVersion) {
 			return err
 		}
 		if err.Error() != b.logged {
@@ -137,6 +143,9 @@ func (b *bridge) localAS(ctx context.Context) (uint32, error) {
 	ctx, cancel := context.WithTimeout(ctx, callTimeout)
 	defer cancel()
 	resp, err := b.server.GetBgp(ctx, &api.GetBgpRequest{})
+	if status.Code(err) == codes.Unimplemented {
+		return 0, fmt.Errorf("%w (%s)", errVersion, status.Convert(err).Message())
+	}
 	if err != nil {
 		return 0, fmt.Errorf("GoBGP: %w", err)
 	}

@@ -44,6 +44,7 @@ func Command() *cobra.Command {
 		Short: "Exchange routes between a running gospfd and gobgpd",
 		Long: `Carries the routes that --import and --export select between gospfd and gobgpd, until it is
 stopped. It waits for either daemon, and exchanges everything again when one restarts.
+gobgpd must be of version 3.
 
 A rule is "[deny] PREFIX [ge N] [le N]" or "[deny] PREFIX exact". A bare prefix matches all that
 lie within it, and the first rule that matches decides.`,

@@ -1,9 +1,15 @@
 package gobgpcmd
 
 import (
+	"context"
 	"io"
+	"net"
+	"path/filepath"
 	"strings"
 	"testing"
+	"time"
+
+	"google.golang.org/grpc"
 )
 
 func TestWrongUseNamesTheFlag(t *testing.T) {
@@ -25,5 +31,27 @@ func TestWrongUseNamesTheFlag(t *testing.T) {
 		if err := cmd.Execute(); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: got %v, want %q", args, err, want)
 		}
+	}
+}
+
+func TestGoBGP4EndsTheCommandWithTheVersionItNeeds(t *testing.T) {
+	socket := filepath.Join(t.TempDir(), "api")
+	l, err := net.Listen("unix", socket)
+	if err != nil {
+		t.Fatal(err)
+	}
+	server := grpc.NewServer()
+	server.RegisterService(&grpc.ServiceDesc{ServiceName: "api.GoBgpService"}, nil)
+	go func() { _ = server.Serve(l) }()
+	defer server.Stop()
+
+	ctx, cancel := context.WithTimeout(t.Context(), time.Minute)
+	defer cancel()
+	cmd := Command()
+	cmd.SetArgs([]string{"--export", "::/0", "--api", "unix://" + socket, "--socket", socket + ".none"})
+	cmd.SetOut(io.Discard)
+	cmd.SetErr(io.Discard)
+	if err := cmd.ExecuteContext(ctx); err == nil || !strings.Contains(err.Error(), "needs GoBGP version 3") {
+		t.Errorf("got %v", err)
 	}
 }
