@@ -12,6 +12,7 @@ import (
 
 	"github.com/gospf/gospf/config"
 	"github.com/gospf/gospf/internal/cli/gobgpcmd"
+	"github.com/gospf/gospf/internal/cli/operate"
 	"github.com/gospf/gospf/internal/control/controltest"
 	"github.com/gospf/gospf/internal/daemon"
 	"github.com/gospf/gospf/internal/testbed/manualtest"
@@ -32,11 +33,11 @@ func TestOperatingManualsUseRealFlags(t *testing.T) {
 		}
 	}
 	views := manualtest.Matches(t, "operating.md", "(?m)^\\| `([a-z][a-z-]*)(?: \\[.*\\])?` \\|.*\\| (?:`(.*)` )?\\|$")
-	if want := len(showCommands().Commands()); len(views) != want {
+	if want := len(operate.Show(richForms).Commands()); len(views) != want {
 		t.Errorf("%d of %d views are described", len(views), want)
 	}
 	for _, m := range views {
-		view, _, err := showCommands().Find(m[:1])
+		view, _, err := operate.Show(richForms).Find(m[:1])
 		for flag := range strings.FieldsSeq(m[1]) {
 			if err != nil || view.Flag(strings.TrimPrefix(flag, "--")) == nil {
 				t.Errorf("show %s has no %s", m[0], flag)

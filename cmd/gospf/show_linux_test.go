@@ -11,6 +11,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/gospf/gospf/internal/cli/operate"
 	"github.com/gospf/gospf/internal/control/controltest"
 	"github.com/gospf/gospf/internal/testbed/netns/netnstest"
 	"github.com/gospf/gospf/router/memory"
@@ -20,7 +21,7 @@ import (
 func askDaemon(ctx context.Context, socket, line string) string {
 	var out strings.Builder
 	cmd := &cobra.Command{SilenceUsage: true}
-	cmd.AddCommand(showCommands(), reloadCommand(), doctorCommand(), logLevelCommand(), measureCommand())
+	cmd.AddCommand(operate.Commands(richForms)...)
 	cmd.SetArgs(append(strings.Fields(line), "--socket", socket))
 	cmd.SetOut(&out)
 	cmd.SetErr(io.Discard)
@@ -61,6 +62,9 @@ func TestShow(t *testing.T) {
 		{"show status", `ospfv2 +10.0.0.1 `},
 		{"show topology", `"0/10.0.0.1" -- "0/10.0.0.2" \[label="10/7"`},
 		{"show topology --html", `(?s)<line .*>10/7</text>.*class="self"`},
+		{"show topology --netjson", `(?s)"type": "NetworkGraph",.*"version": "2",.*"router_id": "10.0.0.1",.*"source": "10.0.0.1",\s+"target": "10.0.0.2",\s+"cost": 10,`},
+		{"show topology --netjson", `"source": "10.0.0.2",\s+"target": "10.0.0.1",\s+"cost": 7,`},
+		{"show topology --netjson --json", `error: .*exclude each other`},
 		{"doctor", `^No faults found`},
 		{"measure --neighbor 10.0.0.2 --cost 33", `^$`},
 		{"show routes 10.0.0.2/32 --json", `"metric": 33`},
@@ -83,7 +87,7 @@ func TestShow(t *testing.T) {
 			daemonAnswers(t, socket, "show --json "+view, `"`+name+`": `)
 		}
 	}
-	for _, view := range showCommands().Commands() {
+	for _, view := range operate.Show(richForms).Commands() {
 		if out := askDaemon(t.Context(), socket, "show --json "+view.Name()); !json.Valid([]byte(out)) || strings.Contains(out, "hunter2") {
 			t.Errorf("%s: %s", view.Name(), out)
 		}

@@ -1,6 +1,7 @@
 package control
 
 import (
+	"bufio"
 	"bytes"
 	"cmp"
 	"context"
@@ -22,19 +23,12 @@ import (
 const answerTimeout = 30 * time.Second
 
 // Client asks a daemon. It holds no connection between calls.
-type Client struct {
-	socket string
-	http   http.Client
-}
+type Client struct{ socket string }
 
 // NewClient returns a client for the daemon with this control socket.
-func NewClient(socket string) *Client {
-	c := &Client{socket: socket}
-	c.http.Transport = &http.Transport{DialContext: c.dial, DisableKeepAlives: true, ResponseHeaderTimeout: answerTimeout}
-	return c
-}
+func NewClient(socket string) *Client { return &Client{socket} }
 
-func (c *Client) dial(ctx context.Context, _, _ string) (net.Conn, error) {
+func (c *Client) dial(ctx context.Context) (net.Conn, error) {
 	return new(net.Dialer).DialContext(ctx, "unix", c.socket)
 }
 
@@ -53,24 +47,41 @@ func cause(err error) error {
 	return err
 }
 
-func (c *Client) open(ctx context.Context, method, path string, body io.Reader) (io.ReadCloser, error) {
-	req, err := http.NewRequestWithContext(ctx, method, "http://gospfd/v1/"+path, body)
-	if err != nil {
-		return nil, err
-	}
-	resp, err := c.http.Do(req)
+// open sends a request, and returns the body of the answer, which ends with ctx. It does without [http.Client],
+// which would bring all of TLS into the small build.
+func (c *Client) open(ctx context.Context, method, path string, body []byte) (io.Reader, error) {
+	conn, err := c.dial(ctx)
 	if err != nil {
 		return nil, c.unreachable(err)
 	}
+	context.AfterFunc(ctx, func() { _ = conn.Close() })
+	answer, err := c.exchange(conn, fmt.Sprintf("%s /v1/%s HTTP/1.1\r\nHost: gospfd\r\nContent-Length: %d\r\n\r\n%s", method, path, len(body), body))
+	if err != nil && ctx.Err() != nil {
+		return nil, c.unreachable(ctx.Err())
+	}
+	return answer, err
+}
+
+// exchange writes a request, and reads up to the body of the answer.
+func (c *Client) exchange(conn net.Conn, request string) (io.Reader, error) {
+	_ = conn.SetDeadline(time.Now().Add(answerTimeout))
+	_, err := io.WriteString(conn, request)
+	if err != nil {
+		return nil, c.unreachable(err)
+	}
+	resp, err := http.ReadResponse(bufio.NewReader(conn), nil)
+	if err != nil {
+		return nil, c.unreachable(err)
+	}
+	_ = conn.SetDeadline(time.Time{})
 	return accepted(resp)
 }
 
 // accepted returns the body of a response, or the error in it.
-func accepted(resp *http.Response) (io.ReadCloser, error) {
+func accepted(resp *http.Response) (io.Reader, error) {
 	if resp.StatusCode == http.StatusOK {
 		return resp.Body, nil
 	}
-	defer resp.Body.Close()
 	var r reply
 	_ = json.NewDecoder(resp.Body).Decode(&r) // the status serves if there is no message
 	return nil, errors.New(cmp.Or(r.Error, "gospfd answers "+resp.Status))
@@ -83,11 +94,12 @@ func (c *Client) call(ctx context.Context, method, path string, request, result 
 			return err
 		}
 	}
-	answer, err := c.open(ctx, method, path, &body)
+	ctx, hangUp := context.WithCancel(ctx)
+	defer hangUp()
+	answer, err := c.open(ctx, method, path, body.Bytes())
 	if err != nil {
 		return err
 	}
-	defer answer.Close()
 	return json.NewDecoder(answer).Decode(result)
 }
 
@@ -167,12 +179,13 @@ func (c *Client) Watch(ctx context.Context, kinds ...router.Kind) iter.Seq2[rout
 		query.Add("kind", string(k))
 	}
 	return func(yield func(router.Event, error) bool) {
+		ctx, hangUp := context.WithCancel(ctx)
+		defer hangUp()
 		body, err := c.open(ctx, http.MethodGet, "events?"+query.Encode(), nil)
 		if err != nil {
 			yield(router.Event{}, err)
 			return
 		}
-		defer body.Close()
 		for in := json.NewDecoder(body); ; {
 			var e router.Event
 			if err := in.Decode(&e); err != nil {

@@ -47,10 +47,23 @@ func TestSocketIsPrivateAndHasOneOwner(t *testing.T) {
 	}
 }
 
-func TestSessionsAndEvents(t *testing.T) {
+type starter func(t testing.TB, n int, wire *memory.Segment, keys string) (*router.Router, string)
+
+func onBothServers(t *testing.T, test func(*testing.T, starter)) {
+	for name, start := range map[string]starter{"ordinary": controltest.Start, "plain": controltest.StartPlain} {
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			test(t, start)
+		})
+	}
+}
+
+func TestSessionsAndEvents(t *testing.T) { onBothServers(t, sessionsAndEvents) }
+
+func sessionsAndEvents(t *testing.T, start starter) {
 	var wire memory.Segment
-	_, socket := controltest.Start(t, 1, &wire, controltest.Quick+"network = 'point-to-point'")
-	far, farSocket := controltest.Start(t, 2, &wire, controltest.Quick+"network = 'point-to-point'")
+	_, socket := start(t, 1, &wire, controltest.Quick+"network = 'point-to-point'")
+	far, farSocket := start(t, 2, &wire, controltest.Quick+"network = 'point-to-point'")
 	open := func() *control.Session {
 		s, err := control.NewClient(socket).OpenSession(t.Context())
 		must(t, err)
@@ -96,8 +109,10 @@ func TestSessionsAndEvents(t *testing.T) {
 	})
 }
 
-func TestRefusalsCarryTheirReason(t *testing.T) {
-	_, socket := controltest.Start(t, 1, new(memory.Segment), "")
+func TestRefusalsCarryTheirReason(t *testing.T) { onBothServers(t, refusalsCarryTheirReason) }
+
+func refusalsCarryTheirReason(t *testing.T, start starter) {
+	_, socket := start(t, 1, new(memory.Segment), "")
 	c, ctx := control.NewClient(socket), t.Context()
 	var watchErr error
 	for _, watchErr = range c.Watch(ctx, "weather") {

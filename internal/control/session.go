@@ -1,19 +1,14 @@
 package control
 
 import (
-	"bufio"
 	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
-	"io"
-	"net"
-	"net/http"
 	"net/http/httputil"
 	"net/netip"
 	"slices"
 	"sync"
-	"time"
 
 	"github.com/gospf/gospf/ospf"
 )
@@ -35,13 +30,13 @@ var errSessionEnded = errors.New("the connection to gospfd has ended")
 
 // OpenSession starts a session, which lasts until ctx ends, it is closed or the daemon stops.
 func (c *Client) OpenSession(ctx context.Context) (*Session, error) {
-	conn, err := c.dial(ctx, "", "")
+	conn, err := c.dial(ctx)
 	if err != nil {
 		return nil, c.unreachable(err)
 	}
 	ctx, cancel := context.WithCancel(ctx)
 	context.AfterFunc(ctx, func() { _ = conn.Close() })
-	body, err := c.beginSession(conn)
+	body, err := c.exchange(conn, "POST /v1/announcements HTTP/1.1\r\nHost: gospfd\r\nTransfer-Encoding: chunked\r\n\r\n")
 	if err != nil {
 		cancel()
 		return nil, err
@@ -62,20 +57,6 @@ func (c *Client) OpenSession(ctx context.Context) (*Session, error) {
 		}
 	}()
 	return s, nil
-}
-
-// beginSession does without [http.Client], which waits for the end of a request's body even when the server has gone.
-func (c *Client) beginSession(conn net.Conn) (io.Reader, error) {
-	defer time.AfterFunc(answerTimeout, func() { _ = conn.Close() }).Stop()
-	_, err := io.WriteString(conn, "POST /v1/announcements HTTP/1.1\r\nHost: gospfd\r\nTransfer-Encoding: chunked\r\n\r\n")
-	if err != nil {
-		return nil, c.unreachable(err)
-	}
-	resp, err := http.ReadResponse(bufio.NewReader(conn), nil)
-	if err != nil {
-		return nil, c.unreachable(err)
-	}
-	return accepted(resp)
 }
 
 // Announce is like [router.Router.Announce].

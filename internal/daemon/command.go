@@ -93,7 +93,11 @@ func (f *flags) complete() error {
 
 func (f *flags) load() (*config.Config, error) {
 	if f.file != "" {
-		return config.Load(f.file)
+		cfg, err := config.Load(f.file)
+		if err != nil {
+			return nil, err
+		}
+		return cfg, checkBuild(cfg)
 	}
 	var interfaces []config.Interface
 	for _, name := range f.manet {

@@ -7,7 +7,6 @@ import (
 	"fmt"
 	"io"
 	"net"
-	"net/http"
 	"os"
 	"os/signal"
 	"runtime/debug"
@@ -23,7 +22,6 @@ import (
 	"github.com/gospf/gospf/internal/cli/version"
 	"github.com/gospf/gospf/internal/control"
 	"github.com/gospf/gospf/internal/linux"
-	"github.com/gospf/gospf/interop/zebra"
 	"github.com/gospf/gospf/router"
 )
 
@@ -83,15 +81,14 @@ func run(ctx context.Context, f flags, stderr io.Writer) error {
 	}
 	d.serveMetrics(metrics)
 	defer d.stopMetrics()
-	defer d.serve(socket, control.NewHandler(d.router, d.level, d.reload)).Close()
+	defer d.serve(socket, control.NewHandler(d.router, d.level, d.reload))()
 	return d.supervise(ctx, hangups)
 }
 
 func (d *daemon) start(ctx context.Context) (*router.Router, error) {
 	opts := router.Options{Config: d.cfg, Logger: d.log, StateDir: d.flags.stateDir}
 	if d.cfg.FIB == config.FIBZebra {
-		where := zebra.Config{Socket: d.cfg.Zebra.Socket, Logger: d.log}
-		opts.FIB, opts.Routes = zebra.NewFIB(where), zebra.NewSource(where)
+		d.useZebra(&opts)
 	}
 	return router.Start(ctx, opts)
 }
@@ -173,15 +170,4 @@ func closeIfOpen(l net.Listener) {
 	if l != nil {
 		l.Close()
 	}
-}
-
-func (d *daemon) serve(l net.Listener, h http.Handler) *http.Server {
-	s := &http.Server{Handler: h, ReadHeaderTimeout: 10 * time.Second, ErrorLog: zap.NewStdLog(d.log)}
-	s.SetKeepAlivesEnabled(false) // so that closing the listener ends the service
-	go func() {
-		if err := s.Serve(l); !errors.Is(err, http.ErrServerClosed) && !errors.Is(err, net.ErrClosed) {
-			d.log.Error("no longer serving", zap.Stringer("address", l.Addr()), zap.Error(err))
-		}
-	}()
-	return s
 }

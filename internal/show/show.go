@@ -24,7 +24,14 @@ type Options struct {
 	// Prefix keeps the routes that cover it or lie within it.
 	Prefix netip.Prefix
 
-	JSON, HTML, Detail bool
+	JSON, NetJSON, HTML, Detail bool
+	Rich                        RichForms
+}
+
+// RichForms write the forms whose code is too large for the daemon. Without them, HTML and Detail are refused.
+type RichForms struct {
+	LSA  func(v packet.Version, ipv4 bool, l packet.LSA) string
+	Page func(io.Writer, []Graph) error
 }
 
 // View prints one aspect of a daemon.

@@ -1,7 +1,6 @@
 package show
 
 import (
-	"cmp"
 	"context"
 	"fmt"
 	"io"
@@ -64,12 +63,12 @@ func TestTopologyHasNetworksAndOneSidedLinks(t *testing.T) {
 
 func TestNamesStayText(t *testing.T) {
 	const name = "<script>\"\x1b\t"
-	var page, dot strings.Builder
-	if err := cmp.Or(writeMap(&page, []graph{{Instance: name}}), writeDOT(&dot, []graph{{Instance: name}})); err != nil {
+	var dot strings.Builder
+	if err := writeDOT(&dot, []Graph{{Instance: name}}); err != nil {
 		t.Fatal(err)
 	}
-	if strings.Contains(page.String(), "<script>") || strings.Contains(dot.String(), `>"`) || cell(name) != `<script>"??` {
-		t.Errorf("got %s, %s and %s", &page, &dot, cell(name))
+	if strings.Contains(dot.String(), `>"`) || cell(name) != `<script>"??` {
+		t.Errorf("got %s and %s", &dot, cell(name))
 	}
 }
 

@@ -3,6 +3,7 @@ package show
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"maps"
@@ -14,11 +15,11 @@ import (
 	"github.com/gospf/gospf/router"
 )
 
-// graph is the routers and transit networks that an instance knows.
-type graph struct {
+// Graph is the routers and transit networks that an instance knows.
+type Graph struct {
 	Instance string `json:"instance"`
 	Nodes    []node `json:"nodes"`
-	Links    []link `json:"links"`
+	Links    []Link `json:"links"`
 }
 
 type node struct {
@@ -27,8 +28,8 @@ type node struct {
 	Self    bool   `json:"self,omitempty"`
 }
 
-// link joins two nodes. Costs holds that from From and, if To advertises it too, that back.
-type link struct {
+// Link joins two nodes. Costs holds that from From and, if To advertises it too, that back.
+type Link struct {
 	From  string        `json:"from"`
 	To    string        `json:"to"`
 	Area  packet.AreaID `json:"area"`
@@ -38,11 +39,11 @@ type link struct {
 }
 
 // Label gives the cost, or both if they differ.
-func (l link) Label() string {
+func (l Link) Label() string {
 	return strings.ReplaceAll(strings.Trim(fmt.Sprint(slices.Compact(slices.Clone(l.Costs))), "[]"), " ", "/")
 }
 
-// Topology draws the network from the router-LSAs, as DOT, HTML or JSON.
+// Topology draws the network from the router-LSAs, as DOT, HTML, JSON or NetJSON.
 func Topology(ctx context.Context, c *control.Client, o Options, w io.Writer) error {
 	status, err := instances(ctx, c, o)
 	if err != nil {
@@ -53,20 +54,24 @@ func Topology(ctx context.Context, c *control.Client, o Options, w io.Writer) er
 	if err != nil {
 		return err
 	}
-	var graphs []graph
+	var graphs []Graph
 	for _, in := range status.Instances {
 		graphs = append(graphs, newGraph(in, lsas))
 	}
 	switch {
 	case o.JSON:
-		return writeJSON(w, map[string][]graph{"topology": graphs})
+		return writeJSON(w, map[string][]Graph{"topology": graphs})
 	case o.HTML:
-		return writeMap(w, graphs)
+		return o.Rich.Page(w, graphs)
+	case o.NetJSON && len(graphs) == 0:
+		return errors.New("the daemon is stopping")
+	case o.NetJSON:
+		return writeNetJSON(w, status.Instances[0], graphs[0])
 	}
 	return writeDOT(w, graphs)
 }
 
-func newGraph(in router.Instance, routerLSAs []router.LSA) graph {
+func newGraph(in router.Instance, routerLSAs []router.LSA) Graph {
 	type ends struct {
 		from, to string
 		area     packet.AreaID
@@ -90,18 +95,18 @@ func newGraph(in router.Instance, routerLSAs []router.LSA) graph {
 			}
 		}
 	}
-	g := graph{Instance: in.Name, Nodes: []node{}, Links: []link{}}
+	g := Graph{Instance: in.Name, Nodes: []node{}, Links: []Link{}}
 	for _, id := range slices.Sorted(maps.Keys(nodes)) {
 		g.Nodes = append(g.Nodes, node{id, nodes[id].Network, id == in.RouterID.String()})
 	}
 	for e, cost := range costs {
 		if back, both := costs[ends{e.to, e.from, e.area}]; !both {
-			g.Links = append(g.Links, link{e.from, e.to, e.area, []uint16{cost}, !nodes[e.to].Network})
+			g.Links = append(g.Links, Link{e.from, e.to, e.area, []uint16{cost}, !nodes[e.to].Network})
 		} else if e.from < e.to {
-			g.Links = append(g.Links, link{e.from, e.to, e.area, []uint16{cost, back}, false})
+			g.Links = append(g.Links, Link{e.from, e.to, e.area, []uint16{cost, back}, false})
 		}
 	}
-	slices.SortFunc(g.Links, func(a, b link) int {
+	slices.SortFunc(g.Links, func(a, b Link) int {
 		return cmp.Or(cmp.Compare(a.From, b.From), cmp.Compare(a.To, b.To), cmp.Compare(a.Area, b.Area))
 	})
 	return g
@@ -118,7 +123,7 @@ func farEnd(v packet.Version, k packet.RouterLink) node {
 	return node{ID: fmt.Sprintf("net %s#%d", k.ID, k.NeighborInterface), Network: true}
 }
 
-func writeDOT(w io.Writer, graphs []graph) error {
+func writeDOT(w io.Writer, graphs []Graph) error {
 	var b strings.Builder
 	b.WriteString("graph ospf {\n")
 	for i, g := range graphs {

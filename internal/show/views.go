@@ -9,7 +9,6 @@ import (
 	"strings"
 
 	"github.com/gospf/gospf/internal/control"
-	"github.com/gospf/gospf/internal/show/decode"
 	"github.com/gospf/gospf/internal/textfile"
 	"github.com/gospf/gospf/ospf"
 	"github.com/gospf/gospf/ospf/overlay"
@@ -165,7 +164,7 @@ func Database(ctx context.Context, c *control.Client, o Options, w io.Writer) er
 	for _, l := range lsas {
 		ipv4 := slices.ContainsFunc(status.Instances, func(in router.Instance) bool { return in.Name == l.Instance && in.IPv4 })
 		l.LSA.SetAge(l.Header.Age)
-		fmt.Fprintf(w, "%s %s %s", textfile.Printable(l.Instance), scope(l), decode.LSA(l.Version, ipv4, l.LSA))
+		fmt.Fprintf(w, "%s %s %s", textfile.Printable(l.Instance), scope(l), o.Rich.LSA(l.Version, ipv4, l.LSA))
 	}
 	return err
 }
@@ -206,8 +205,13 @@ func (o Options) Check(view string) error {
 	if known != nil && !slices.ContainsFunc(known, func(name string) bool { return only.keeps(facts{state: name, kind: name}) }) {
 		return fmt.Errorf("%q is not one of %s", o.State+o.Type, strings.Join(known, ", "))
 	}
-	if o.JSON && o.HTML {
-		return errors.New("--json and --html exclude each other")
+	switch {
+	case o.JSON && o.HTML, o.NetJSON && (o.JSON || o.HTML):
+		return errors.New("--json, --netjson and --html exclude each other")
+	case o.HTML && o.Rich.Page == nil:
+		return errors.New("--html is not in gospfd: use --netjson, or the full gospf tool")
+	case o.Detail && o.Rich.LSA == nil:
+		return errors.New("--detail is not in gospfd: use --json, which has each LSA's bytes, or the full gospf tool")
 	}
 	return nil
 }

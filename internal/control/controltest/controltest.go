@@ -4,6 +4,7 @@ package controltest
 import (
 	"errors"
 	"fmt"
+	"net"
 	"net/http"
 	"net/http/httptest"
 	"net/netip"
@@ -25,6 +26,23 @@ const Quick = "hello-interval = 0.2\ndead-interval = 60\nretransmit-interval = 1
 // It returns the path of its control socket. A reload always fails.
 func Start(t testing.TB, n int, wire *memory.Segment, keys string) (*router.Router, string) {
 	t.Helper()
+	r, l, h := start(t, n, wire, keys)
+	server := &httptest.Server{Listener: l, Config: &http.Server{Handler: h}}
+	server.Start()
+	t.Cleanup(server.Close)
+	return r, l.Addr().String()
+}
+
+// StartPlain is like [Start], with the small build's server.
+func StartPlain(t testing.TB, n int, wire *memory.Segment, keys string) (*router.Router, string) {
+	t.Helper()
+	r, l, h := start(t, n, wire, keys)
+	go control.ServePlain(t.Context(), l, h)
+	return r, l.Addr().String()
+}
+
+func start(t testing.TB, n int, wire *memory.Segment, keys string) (*router.Router, net.Listener, http.Handler) {
+	t.Helper()
 	var host memory.Host
 	host.Attach("lo", nil, netip.MustParsePrefix(fmt.Sprintf("10.0.0.%d/32", n)))
 	host.Attach("eth0", wire, netip.MustParsePrefix(fmt.Sprintf("10.1.0.%d/24", n)))
@@ -39,12 +57,9 @@ func Start(t testing.TB, n int, wire *memory.Segment, keys string) (*router.Rout
 	}
 	t.Cleanup(func() { _ = r.Close() })
 
-	socket := filepath.Join(t.TempDir(), "s")
-	server := &httptest.Server{Config: &http.Server{Handler: control.NewHandler(r, zap.NewAtomicLevel(), func() error { return errors.New("bad file") })}}
-	if server.Listener, err = control.Listen(t.Context(), socket); err != nil {
+	l, err := control.Listen(t.Context(), filepath.Join(t.TempDir(), "s"))
+	if err != nil {
 		t.Fatal(err)
 	}
-	server.Start()
-	t.Cleanup(server.Close)
-	return r, socket
+	return r, l, control.NewHandler(r, zap.NewAtomicLevel(), func() error { return errors.New("bad file") })
 }

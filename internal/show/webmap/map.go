@@ -1,4 +1,5 @@
-package show
+// Package webmap draws a network as one web page.
+package webmap
 
 import (
 	_ "embed" // for the page
@@ -8,6 +9,7 @@ import (
 	"math/cmplx"
 	"slices"
 
+	"github.com/gospf/gospf/internal/show"
 	"github.com/gospf/gospf/ospf/packet"
 )
 
@@ -21,14 +23,14 @@ type point struct{ X, Y int }
 
 // drawing is a graph with a place for each node.
 type drawing struct {
-	graph
+	show.Graph
 	At    map[string]point
 	Size  point
 	Areas []packet.AreaID
 }
 
 // Middle is where a link's label goes.
-func (d drawing) Middle(l link) point {
+func (d drawing) Middle(l show.Link) point {
 	return point{(d.At[l.From].X + d.At[l.To].X) / 2, (d.At[l.From].Y + d.At[l.To].Y) / 2}
 }
 
@@ -38,7 +40,8 @@ func (d drawing) Color(area packet.AreaID) string {
 	return colors[slices.Index(d.Areas, area)%len(colors)]
 }
 
-func writeMap(w io.Writer, graphs []graph) error {
+// Write lays out the graphs, and writes the page.
+func Write(w io.Writer, graphs []show.Graph) error {
 	page, err := template.New("map").Parse(mapPage)
 	if err != nil {
 		return err
@@ -50,9 +53,9 @@ func writeMap(w io.Writer, graphs []graph) error {
 	return page.Execute(w, drawings)
 }
 
-func draw(g graph) drawing {
+func draw(g show.Graph) drawing {
 	const margin = 70
-	d := drawing{graph: g, At: map[string]point{}}
+	d := drawing{Graph: g, At: map[string]point{}}
 	places := layOut(g)
 	var left, top float64
 	for _, p := range places {
@@ -72,7 +75,7 @@ func draw(g graph) drawing {
 
 // layOut places the nodes by the forces of Fruchterman and Reingold, with a weak pull to the center that keeps
 // separate parts near. A large graph gets fewer rounds.
-func layOut(g graph) []complex128 {
+func layOut(g show.Graph) []complex128 {
 	const work, goldenAngle, gravity = 2e8, 2.39996, 0.02
 	n := len(g.Nodes)
 	places, index := make([]complex128, n), map[string]int{}

@@ -1,4 +1,4 @@
-package main
+package operate
 
 import (
 	"fmt"
@@ -11,10 +11,6 @@ import (
 	"github.com/gospf/gospf/internal/control"
 	"github.com/gospf/gospf/internal/show"
 )
-
-func init() {
-	root.AddCommand(reloadCommand(), doctorCommand(), logLevelCommand(), measureCommand())
-}
 
 func reloadCommand() *cobra.Command {
 	cmd := &cobra.Command{
