@@ -18,13 +18,18 @@ type ackQueue struct {
 	timer    timers.Timer
 	gathered []packet.LSAHeader
 	direct   []packet.LSAHeader // for the sender of the update being received
+	held     heldAcks
 }
 
-func (q *ackQueue) init(i *iface) { q.i, q.timer = i, timers.New(phaseSend, q.send) }
+func (q *ackQueue) init(i *iface) {
+	q.i, q.timer = i, timers.New(phaseSend, q.send)
+	q.held.init(i)
+}
 
 func (q *ackQueue) clear() {
 	q.i.e.timers.Stop(&q.timer)
 	q.gathered, q.direct = nil, nil
+	q.held.clear()
 }
 
 // perPacket is how many acknowledgments fit in one packet.
@@ -41,17 +46,19 @@ func (n *neighbor) acknowledge(r *overlay.Receipt) {
 	case overlay.DirectAck:
 		i.acks.direct = append(i.acks.direct, r.LSAHeader)
 	case overlay.GatherAck:
-		i.acks.gather(r.LSAHeader)
-	case overlay.GatherEverywhere, overlay.PromptAck:
+		i.acks.delay(r.LSAHeader)
+	case overlay.GatherEverywhere, overlay.GatherElsewhere, overlay.PromptAck:
 		everywhere := r.Type.Scope(i.e.version) != packet.ScopeLink
 		for _, j := range i.area.ifaces {
-			if j == i || everywhere && j.hooks.Ack != nil {
-				j.acks.gather(r.LSAHeader)
+			if j == i && how == overlay.GatherEverywhere || j != i && everywhere && j.hooks.Ack != nil {
+				j.acks.delay(r.LSAHeader)
 			}
 		}
-		if how == overlay.PromptAck && len(i.acks.gathered) > 0 {
-			i.e.soon(&i.acks.timer)
-		}
+	}
+	if how == overlay.PromptAck || how == overlay.PromptAckHere {
+		i.acks.held.cancel(r.LSAHeader)
+		i.acks.gather(r.LSAHeader)
+		i.acks.sendSoon()
 	}
 }
 
@@ -69,7 +76,20 @@ func (n *neighbor) plainAck(r *overlay.Receipt) overlay.Ack {
 	return overlay.NoAck
 }
 
-// gather adds a delayed acknowledgment.
+// delay adds a delayed acknowledgment.
+func (q *ackQueue) delay(h packet.LSAHeader) {
+	if !q.held.hold(h) {
+		q.gather(h)
+	}
+}
+
+func (q *ackQueue) sendSoon() {
+	if len(q.gathered) > 0 {
+		q.i.e.soon(&q.timer)
+	}
+}
+
+// gather adds an acknowledgment to the next packet.
 func (q *ackQueue) gather(h packet.LSAHeader) {
 	i := q.i
 	// Only an overlay gathers duplicates.

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"time"
 
+	"github.com/gospf/gospf/ospf/overlay"
 	"github.com/gospf/gospf/ospf/packet"
 )
 
@@ -46,12 +47,15 @@ func (c Config) withDefaults() Config {
 
 func (c Interface) withDefaults() Interface {
 	c.MTU = min(cmp.Or(c.MTU, 1500), 0xffff)
+	own := overlay.DefaultsOf(c.Overlay)
 	if !c.Loopback {
-		c.Cost = cmp.Or(c.Cost, 10)
+		c.Cost = cmp.Or(c.Cost, own.Cost, 10)
 	}
 	c.Passive = c.Passive || c.Loopback
 	c.Unicast = c.Unicast || c.Network == NBMA
+	given := c.Timers
 	c.Timers = c.slowedTo(c.BitRate, c.Network).WithDefaults(c.Network)
+	c.MinLSInterval = cmp.Or(given.MinLSInterval, max(c.MinLSInterval, own.MinLSInterval))
 	return c
 }
 

@@ -8,7 +8,7 @@ import (
 // floodOf describes an instance to a hook.
 func (e *Engine) floodOf(entry *lsdb.Entry, from *neighbor) *overlay.Flood {
 	f := &e.scratch.flood
-	*f = overlay.Flood{LSAHeader: entry.HeaderAt(e.now), LSA: entry.LSA}
+	*f = overlay.Flood{LSAHeader: entry.HeaderAt(e.now), LSA: entry.LSA, Unicast: entry.Unicast}
 	if from != nil {
 		f.From = from
 	}

@@ -104,7 +104,17 @@ func (i *iface) lookup(key packet.Key) *lsdb.Entry {
 
 // passesOn keeps other routers' link-scope LSAs off a radio link (RFC 5449 §5.4.1).
 func (i *iface) passesOn(s *floodScope, entry *lsdb.Entry) bool {
-	return !i.ownLinkLSAs || s.kind != packet.ScopeLink || entry.Adv == i.e.id
+	if !i.ownLinkLSAs || s.kind != packet.ScopeLink || entry.Adv == i.e.id {
+		return true
+	}
+	return i.hooks.Flooding.RelayLinkLSAs && entry.Type.Kind(i.e.version) == packet.KindLink
+}
+
+// isOtherRadios reports whether an LSA of ours is the link-LSA of another interface, which a neighbor of both has
+// relayed to this one. It is not stale, so it must not be flushed.
+func (i *iface) isOtherRadios(key packet.Key) bool {
+	linkLSA := i.hooks.Flooding.RelayLinkLSAs && key.Type.Kind(i.e.version) == packet.KindLink
+	return linkLSA && uint32(key.ID) != i.id && len(i.e.ifaces[int(key.ID)]) > 0
 }
 
 // install is §13.2, and then §13.3. From is nil if we originate or flush the instance. It reports

@@ -131,6 +131,7 @@ func (i *iface) readHello(n *neighbor, p *packet.Packet) *overlay.IncomingHello 
 	*in = overlay.IncomingHello{
 		Neighbors: h.Neighbors, TLVs: p.LLS, Priority: h.Priority, ListsUs: slices.Contains(h.Neighbors, e.id),
 		Interval: time.Duration(h.Interval) * time.Second, Dead: time.Duration(h.Dead) * time.Second,
+		DR: h.DR, BDR: h.BDR,
 	}
 	m := timerMismatch{uint32(h.Interval), h.Dead, uint32(wireHello(i.cfg.Hello)), e.wireDead(i.cfg.Dead)}
 	if m.hello != m.ourHello || m.dead != m.ourDead {

@@ -85,7 +85,7 @@ func (s *helloSender) draft() *overlay.OutgoingHello {
 	i, h := s.i, &s.i.e.scratch.helloOut
 	*h = overlay.OutgoingHello{
 		Neighbors: i.e.scratch.out.Hello.Neighbors[:0], Interval: i.cfg.Hello, Dead: i.cfg.Dead, Next: i.cfg.Hello,
-		Sent: i.sent.Bytes,
+		DR: i.dr.name, BDR: i.bdr.name, Sent: i.sent.Bytes,
 	}
 	for _, n := range i.neighbors {
 		h.Neighbors = append(h.Neighbors, n.id)
@@ -98,7 +98,7 @@ func (s *helloSender) packet(h *overlay.OutgoingHello) *packet.Packet {
 	p := i.newPacket(packet.TypeHello)
 	p.Hello = packet.Hello{
 		Mask: i.mask(), InterfaceID: i.id, Priority: i.cfg.Priority, Options: i.area.options(),
-		Interval: wireHello(h.Interval), Dead: i.e.wireDead(h.Dead), DR: i.dr.name, BDR: i.bdr.name,
+		Interval: wireHello(h.Interval), Dead: i.e.wireDead(h.Dead), DR: h.DR, BDR: h.BDR,
 		Neighbors: append(p.Hello.Neighbors[:0], h.Neighbors...),
 	}
 	if p.LLS = h.TLVs; len(p.LLS) > 0 {

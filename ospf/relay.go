@@ -91,5 +91,10 @@ func (q *relayQueue) release(h heldRelay) {
 	if i.hooks.Pushback != nil {
 		r = i.hooks.Pushback.Reconsider(i.e.floodOf(h.entry, h.from), waiting)
 	}
-	q.relay(h.entry, h.from, r)
+	if q.relay(h.entry, h.from, r) && i.hooks.Flooding.AckHold > 0 { // RFC 5614 §8.1.2
+		i.acks.held.cancel(h.entry.HeaderAt(i.e.now))
+		for _, n := range i.neighbors {
+			n.restartRetransmission(h.entry)
+		}
+	}
 }

@@ -75,6 +75,14 @@ func (n *neighbor) addToRxmtList(entry *lsdb.Entry, due time.Duration) {
 	}
 }
 
+// restartRetransmission gives the neighbor a whole interval from now to acknowledge an LSA, if it is on the list.
+func (n *neighbor) restartRetransmission(entry *lsdb.Entry) {
+	if r := &n.rxmt; n.onRxmtList(entry) {
+		r.queue = slices.DeleteFunc(r.queue, func(o rxmtEntry) bool { return o.entry == entry })
+		r.queue = append(r.queue, rxmtEntry{entry, n.iface.e.now + n.iface.retransmitInterval()})
+	}
+}
+
 // acknowledged takes an LSA off the list, and reports whether it was there.
 func (n *neighbor) acknowledged(entry *lsdb.Entry) bool {
 	if n.state < overlay.Exchange || !entry.Unacked.Remove(n.slot) {

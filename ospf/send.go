@@ -36,7 +36,7 @@ func (o *outbox) reuse() {
 func (i *iface) newPacket(t packet.Type) *packet.Packet {
 	e, p := i.e, &i.e.scratch.out
 	p.Version, p.Type, p.RouterID, p.Area, p.LLS = e.version, t, e.id, i.area.id, nil
-	p.InstanceID = e.cfg.InstanceID
+	p.InstanceID, p.ChecksumLLS = e.cfg.InstanceID, i.hooks.ChecksumLLS
 	return p
 }
 

@@ -109,8 +109,8 @@ func (n *neighbor) receiveNewer(s *floodScope, held *lsdb.Entry, r *overlay.Rece
 		n.removeRequest(r.Key)
 		return false
 	}
-	own := e.selfOriginated(r.Key)
-	entry := &lsdb.Entry{LSA: r.LSA, LSAHeader: r.LSAHeader, Flooded: flooded && !own}
+	own := e.selfOriginated(r.Key) && !n.iface.isOtherRadios(r.Key)
+	entry := &lsdb.Entry{LSA: r.LSA, LSAHeader: r.LSAHeader, Flooded: flooded && !own, Unicast: r.Unicast}
 	e.counters.Received++
 	r.Relayed = s.install(entry, n) // steps 5b to 5d
 	if own {                        // step 5f
@@ -124,7 +124,8 @@ func (n *neighbor) sendBack(held *lsdb.Entry) {
 	i := n.iface
 	wrapping := held.Flushed() && held.Seq == packet.MaxSeq
 	recent := held.WasSent && i.e.now-held.Sent < i.cfg.MinLSArrival
-	if wrapping || recent || i.hooks.Flooding.NoSendBack {
+	excused := i.hooks.Flooding.NoSendBack || i.hooks.Flooding.SendBackAdjacent && n.state < overlay.Exchange
+	if wrapping || recent || excused {
 		return
 	}
 	u := i.newUpdate(n)

@@ -66,6 +66,9 @@ type Spec struct {
 	Small int
 }
 
+// Defaults implements [overlay.Defaulter].
+func (s Spec) Defaults() overlay.Defaults { return overlay.DefaultsOf(s.Inner) }
+
 // String implements [overlay.Spec].
 func (s Spec) String() string {
 	if s.Scope == None {

@@ -15,6 +15,9 @@ type FloodRules struct {
 	RememberAcks time.Duration
 	// AckDelay is how long acknowledgments are gathered; zero for the default.
 	AckDelay time.Duration
+	// AckHold is how long each acknowledgment waits before it is gathered. It is dropped if a newer instance comes
+	// meanwhile, or if a delayed relay takes its place; such a relay also restarts retransmissions (RFC 5614 §8.2, §8.1.2).
+	AckHold time.Duration
 	// Jitter is the longest random wait before an update is multicast (RFC 5148). LSAs that
 	// become ready during the wait share its packet.
 	Jitter time.Duration
@@ -27,6 +30,10 @@ type FloodRules struct {
 	KeepFlushes time.Duration
 	// NoSendBack omits RFC 2328 §13 step 8, the reply to an older instance.
 	NoSendBack bool
+	// SendBackAdjacent omits that reply only to neighbors that are not adjacent.
+	SendBackAdjacent bool
+	// RelayLinkLSAs floods and describes other routers' link-LSAs on a MANET too, so that they cross all of it.
+	RelayLinkLSAs bool
 	// NoMinArrival omits step 5a, for an overlay in which nothing would retransmit the instance that it drops.
 	NoMinArrival bool
 }
@@ -36,6 +43,8 @@ type Flood struct {
 	packet.LSAHeader
 	LSA  packet.LSA // its age field is not kept current
 	From Neighbor   // on any interface; nil if this router originated or flushed it
+	// Unicast is whether it came in a packet to this router alone, which other neighbors did not hear.
+	Unicast bool
 }
 
 // Relay says when to multicast an LSA. The zero value is never.
@@ -94,6 +103,8 @@ const (
 	GatherAck            // on this interface, within AckDelay
 	GatherEverywhere     // the same, on each interface of the area that has an Acker
 	PromptAck            // GatherEverywhere, but this interface sends what it has gathered at once
+	PromptAckHere        // PromptAck, on this interface only
+	GatherElsewhere      // GatherEverywhere, but not on this interface
 )
 
 // Acker decides how to acknowledge, in place of RFC 2328 §13.5.

@@ -26,6 +26,25 @@ type Spec interface {
 	String() string
 }
 
+// Defaulter is a [Spec] that has defaults of its own for an interface. A spec that wraps another should pass them on.
+type Defaulter interface {
+	Defaults() Defaults
+}
+
+// Defaults apply where the configuration gives no value. A zero field leaves the engine's default.
+type Defaults struct {
+	Cost          uint16
+	MinLSInterval time.Duration // it can only lengthen the engine's
+}
+
+// DefaultsOf returns those of a spec, which may be nil or have none.
+func DefaultsOf(s Spec) Defaults {
+	if d, ok := s.(Defaulter); ok {
+		return d.Defaults()
+	}
+	return Defaults{}
+}
+
 // Overlay is one object for each instance and area, since an area has one router-LSA.
 type Overlay interface {
 	// Hooks returns the decisions for the whole area. It is called once, after the first Attach.
@@ -69,6 +88,8 @@ type LinkHooks struct {
 	Flooding   FloodRules
 	// NoLinkLSA is LinkLSASuppression of RFC 5340 §C.3.
 	NoLinkLSA bool
+	// ChecksumLLS sends OSPFv3 packets with [packet.Packet.ChecksumLLS].
+	ChecksumLLS bool
 	// NeighborPerAddress makes a router that has several radios on the link as many neighbors, with one ID.
 	NeighborPerAddress bool
 }
@@ -146,6 +167,7 @@ type OutgoingHello struct {
 	Neighbors      []packet.RouterID // may be reordered or cut
 	TLVs           []packet.TLV      // sent in an LLS block
 	Interval, Dead time.Duration     // rounded up to seconds on the wire
+	DR, BDR        packet.ID         // the Designated Router fields, which mean nothing to the engine on a MANET
 	Next           time.Duration     // the wait until the next Hello; the place for jitter
 	Sent           uint64            // the bytes of all OSPF packets sent on the interface so far
 }
@@ -160,6 +182,7 @@ type IncomingHello struct {
 	Neighbors []packet.RouterID
 	TLVs      []packet.TLV // empty if the LLS block was absent or damaged
 	Priority  uint8
+	DR, BDR   packet.ID
 	Interval  time.Duration
 	Dead      time.Duration // how long the neighbor now lives without another sign of life
 	ListsUs   bool          // whether the link counts as two-way

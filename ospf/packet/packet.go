@@ -20,6 +20,10 @@ type Packet struct {
 	// (RFC 2328 D.3, RFC 7166 §4.1). Parse fills it in and Seal writes it. Standard routers send zero and ignore it.
 	AuthReserved uint16
 
+	// ChecksumLLS has an OSPFv3 checksum cover the LLS block too, against RFC 5340 A.3.1. That is what a router
+	// sends that leaves it to the kernel, as NRL's OSPF-MDR does. Seal follows it, and Verify accepts and reports it.
+	ChecksumLLS bool
+
 	// Parse fills in these fields and Append writes them as they are.
 	// Seal ignores them and computes its own.
 

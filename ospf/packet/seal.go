@@ -19,12 +19,15 @@ func (p *Packet) Seal(b []byte, src, dst netip.Addr, key *AuthKey, seq uint64) [
 	}
 	start := len(b)
 	b = p.appendPacket(b, 0, key.auType(), password, 0)
-	be.PutUint16(b[start+checksumAt:], packetChecksum(p.Version, b[start:], src, dst))
+	end := len(b)
 	if p.hasLLS() {
-		start = len(b)
 		b = appendLLS(b, p.LLS, true, 0)
-		be.PutUint16(b[start:], fold(sum(b[start:])))
+		be.PutUint16(b[end:], fold(sum(b[end:])))
 	}
+	if p.ChecksumLLS && p.Version == V3 {
+		end = len(b)
+	}
+	be.PutUint16(b[start+checksumAt:], packetChecksum(p.Version, b[start:end], src, dst))
 	return b
 }
 

@@ -93,7 +93,7 @@ func (p *Packet) Verify(b []byte, src, dst netip.Addr, key *AuthKey) error {
 	}
 	lls, trailer := p.splitTail(b[n:])
 	if key == nil || key.Algorithm == Simple {
-		return p.verifyPlain(b[:n], lls, src, dst, key)
+		return p.verifyPlain(b[:n+len(lls)], n, src, dst, key)
 	}
 	if p.Version == V3 {
 		n += len(lls)
@@ -119,9 +119,11 @@ func (p *Packet) auTypes(key *AuthKey) (got, want AuType) {
 	return got, want
 }
 
-// verifyPlain follows RFC 2328 D.5.1 and D.5.2.
-func (p *Packet) verifyPlain(b, lls []byte, src, dst netip.Addr, key *AuthKey) error {
-	if rest := packetChecksum(p.Version, b, src, dst); rest != 0 {
+// verifyPlain follows RFC 2328 D.5.1 and D.5.2. The packet ends at n, and its LLS block is the rest of b.
+func (p *Packet) verifyPlain(b []byte, n int, src, dst netip.Addr, key *AuthKey) error {
+	lls, rest := b[n:], packetChecksum(p.Version, b[:n], src, dst)
+	p.ChecksumLLS = rest != 0 && p.Version == V3 && packetChecksum(V3, b, src, dst) == 0
+	if rest != 0 && !p.ChecksumLLS {
 		return fmt.Errorf("%w: 0x%04x, should be 0x%04x", ErrChecksum, p.Checksum, ^fold(uint64(p.Checksum)+uint64(rest)))
 	}
 	if key != nil {

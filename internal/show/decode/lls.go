@@ -203,7 +203,10 @@ func (v *llsView) overlappingRelays(in tlvInput) bool {
 
 // RFC 5614 A.2.3.
 func (v *llsView) mdrHello(in tlvInput) bool {
-	v.Sequence, v.Flags = new(uint32(be.Uint16(in.b))), bitNames(uint32(be.Uint16(in.b[2:])), []string{"D", "A"})
+	const bothFlags = 0x03
+	high, low := in.b[2], in.b[3]
+	flags := uint32(high&^bothFlags)<<8 | uint32(low|high&bothFlags) // NRL's daemon has them in the high byte
+	v.Sequence, v.Flags = new(uint32(be.Uint16(in.b))), bitNames(flags, []string{"D", "A"})
 	for _, n := range in.b[4:8] {
 		v.Counts = append(v.Counts, int(n))
 	}

@@ -27,6 +27,8 @@ type packetView struct {
 	InstanceID  uint8           `json:"instance-id"`
 	Length      int             `json:"length"`
 	ChecksumOK  *bool           `json:"checksum-ok,omitempty"`
+	// ChecksumLLS is set if the checksum covers the LLS block too, as that of NRL's OSPF-MDR does.
+	ChecksumLLS bool `json:"checksum-covers-lls,omitempty"`
 	contents
 	Errors []string `json:"errors,omitempty"`
 }
@@ -155,7 +157,7 @@ func (v *packetView) addChecks(p *packet.Packet, d capture.Datagram) {
 	}
 	hadLLS := slices.ContainsFunc(p.LLS, func(t packet.TLV) bool { return t.Type != tlvCryptoAuth })
 	err := p.Verify(d.Payload, d.Src, d.Dst, key)
-	v.ChecksumOK = new(!errors.Is(err, packet.ErrChecksum))
+	v.ChecksumOK, v.ChecksumLLS = new(!errors.Is(err, packet.ErrChecksum)), p.ChecksumLLS
 	if err != nil {
 		v.errorf("%v", err)
 	} else if hadLLS && len(p.LLS) == 0 {

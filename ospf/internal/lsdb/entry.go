@@ -13,6 +13,7 @@ type Entry struct {
 
 	WasSent  bool
 	Flooded  bool // it came by flooding, so MinLSArrival guards it
+	Unicast  bool // it came in a packet to this router alone
 	Changed  bool // its contents differ from the instance before
 	Replaced bool // the database has a newer one
 

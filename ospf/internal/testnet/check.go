@@ -1,6 +1,7 @@
 package testnet
 
 import (
+	"cmp"
 	"fmt"
 	"net/netip"
 	"slices"
@@ -102,10 +103,7 @@ func (n *Net) Distances(cost func(from, to *Port) uint32) map[*Router]map[*Route
 
 // PortCost is the configured cost of the sending port.
 func PortCost(from, _ *Port) uint32 {
-	if from.Cost == 0 {
-		return 10
-	}
-	return uint32(from.Cost)
+	return uint32(cmp.Or(from.Cost, overlay.DefaultsOf(from.Overlay).Cost, 10))
 }
 
 // ShortestRoutes checks the route to each loopback in a network of one area: that it exists only if the

@@ -8,6 +8,7 @@ import (
 
 	"github.com/gospf/gospf/ospf/internal/private"
 	"github.com/gospf/gospf/ospf/manet/internal/compact"
+	"github.com/gospf/gospf/ospf/manet/internal/mdrospf"
 	"github.com/gospf/gospf/ospf/manet/internal/radio"
 	"github.com/gospf/gospf/ospf/overlay"
 	"github.com/gospf/gospf/ospf/packet"
@@ -21,6 +22,8 @@ func dialectOf(s Settings) dialect {
 	// RFC 5820 leaves these choices to each router, and with everyone adjacent the two topologies are the same.
 	rfc5820 := s.Flooding == FloodOverlapping && (s.Adjacency == AdjacencyAll || s.Adjacency == AdjacencySmartPeering)
 	switch {
+	case s.Profile == MDR:
+		return mdrDialect
 	case s.Topology == TopologyPathMPR:
 	case rfc5820:
 		s.Adjacency, s.Topology = AdjacencySmartPeering, TopologyAdjacent
@@ -40,8 +43,11 @@ var (
 	rfc5820Dialect = dialectOf(Settings{Profile: ORSP}.withDefaults())
 )
 
-// defaultDialect has no parts, and is known by its own TLV.
-var defaultDialect = dialect{0xff, 0xff, 0xff}
+// These two have no parts, and are known by their own TLVs.
+var (
+	defaultDialect = dialect{0xff, 0xff, 0xff}
+	mdrDialect     = dialect{0xfe, 0xfe, 0xfe}
+)
 
 func heardDialect(tlvs []packet.TLV) dialect {
 	const typeOptions, overlappingBit, typeFMPR = 1, 0x8, 3
@@ -50,6 +56,9 @@ func heardDialect(tlvs []packet.TLV) dialect {
 	}
 	if compact.Spoken(tlvs) {
 		return defaultDialect
+	}
+	if mdrospf.Spoken(tlvs) {
+		return mdrDialect
 	}
 	if _, ok := radio.Find(tlvs, typeFMPR); ok {
 		return rfc5449Dialect
@@ -71,9 +80,14 @@ func (d dialect) differences(theirs dialect) error {
 			parts = append(parts, fmt.Sprintf("%s %s where we have %s", key, name(theirs[at]), name(d[at])))
 		}
 	}
-	if theirs == defaultDialect {
+	switch {
+	case theirs == defaultDialect:
 		parts = []string{"the default profile"}
-	} else {
+	case theirs == mdrDialect:
+		parts = []string{"the mdr profile (OSPF-MDR)"}
+	case d == mdrDialect:
+		parts = []string{"another profile than mdr"}
+	default:
 		note(0, "flooding", namer(floodings))
 		note(1, "adjacency", namer(adjacencies))
 		note(2, "topology", namer(topologies))
@@ -111,7 +125,7 @@ type comparison struct {
 
 func compareDialects(on *radio.Iface, s Settings) {
 	c := &comparer{Iface: on, ours: dialectOf(s)}
-	if c.ours != plainDialect && c.ours != rfc5449Dialect && c.ours != rfc5820Dialect {
+	if !slices.Contains([]dialect{plainDialect, rfc5449Dialect, rfc5820Dialect, mdrDialect}, c.ours) {
 		c.tlv = append(private.Append(nil, radio.KindParts), c.ours[:]...)
 	}
 	on.HelloParts = append(on.HelloParts, c)

@@ -20,6 +20,7 @@ func FuzzHello(f *testing.F) {
 		mprOSPF, incremental, {Profile: profile.Cluster, Metric: profile.MetricPower, OneWayLinks: true},
 		{Profile: profile.SlotD, Metric: profile.MetricETX}, {Profile: profile.MPRSP, Timers: profile.TimersAIAMD},
 		{Profile: profile.Default}, {Profile: profile.Default, Metric: profile.MetricETX, Timers: profile.TimersAIAMD},
+		{Profile: profile.MDR, Metric: profile.MetricETX},
 	}
 	for k := range 2 * len(cases) * len(versions) {
 		f.Add(uint8(k), testnet.RandomScript(uint64(k), 4+k))

@@ -141,6 +141,7 @@ func (a *air) allArrive() error {
 }
 
 // synchronized returns the links that are Full at both ends, and checks that none is at one end only.
+// RFC 5614 allows that of an adjacency that is no longer needed: each end decides alone when to drop it.
 func (a *air) synchronized() (g graphtest.Graph, links int, err error) {
 	g = graphtest.New(len(a.Routers))
 	for i, r := range a.Routers {
@@ -154,11 +155,19 @@ func (a *air) synchronized() (g graphtest.Graph, links int, err error) {
 	for i := range g {
 		for j := range i {
 			if g[i][j] != g[j][i] {
-				err = fmt.Errorf("only one of %d and %d is Full with the other", i, j)
+				g.Join(i, j, 0)
+				if !a.runsMDR(i) || !a.runsMDR(j) {
+					err = fmt.Errorf("only one of %d and %d is Full with the other", i, j)
+				}
 			}
 		}
 	}
 	return g, links / 2, err
+}
+
+func (a *air) runsMDR(r int) bool {
+	overlays := a.Routers[r].Overlays()
+	return len(overlays) > 0 && len(overlays[0].Links) > 0 && a.fact(r, "profile") == string(profile.MDR)
 }
 
 // settle runs until all checks pass at once. It looks once a second, since the checks cost more than the network.

@@ -19,6 +19,7 @@ const (
 	SlotU   Name = "slot-u"   // RFC 5449's relays and links, with SLOT-U
 	SlotD   Name = "slot-d"   // the same, with SLOT-D
 	Cluster Name = "cluster"  // cluster heads and gateways
+	MDR     Name = "mdr"      // RFC 5614
 )
 
 // Flooding says who relays an update.
@@ -89,7 +90,9 @@ const (
 )
 
 // Names returns the profiles.
-func Names() []Name { return []Name{Default, Classic, MPROSPF, MPRSP, ORSP, SlotU, SlotD, Cluster} }
+func Names() []Name {
+	return []Name{Default, Classic, MPROSPF, MPRSP, ORSP, SlotU, SlotD, Cluster, MDR}
+}
 
 var (
 	floodings   = []Flooding{FloodAll, FloodMPR, FloodOverlapping, FloodCluster}

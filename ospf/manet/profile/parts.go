@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/gospf/gospf/ospf/manet/internal/cluster"
+	"github.com/gospf/gospf/ospf/manet/internal/mdrospf"
 	"github.com/gospf/gospf/ospf/manet/internal/metric"
 	"github.com/gospf/gospf/ospf/manet/internal/mprospf"
 	"github.com/gospf/gospf/ospf/manet/internal/orsp"
@@ -67,6 +68,9 @@ func (a *assembly) Attach(link overlay.Link, spec overlay.Spec) (overlay.LinkHoo
 
 func (p parts) describe() []overlay.Fact {
 	s := p.settings
+	if s.Profile == MDR {
+		return s.describeMDR()
+	}
 	return []overlay.Fact{
 		{Name: "profile", Value: string(s.Profile)},
 		{Name: "flooding", Value: string(s.Flooding)},
@@ -95,6 +99,9 @@ func assemble(on *radio.Iface, s Settings, readings bool) {
 	}
 	if relays.Flooding || relays.Adjacency || relays.Topology {
 		mprospf.Use(on, relays)
+	}
+	if s.Profile == MDR {
+		mdrospf.Use(on, s.mdrOptions())
 	}
 	switch s.Adjacency {
 	case AdjacencySlotU:

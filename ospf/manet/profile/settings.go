@@ -47,6 +47,20 @@ type Settings struct {
 	// MinHelloInterval and MaxHelloInterval bound tuned timers. The defaults are half and twice the Hello interval.
 	MinHelloInterval time.Duration `toml:"min-hello-interval,omitempty" json:"min-hello-interval,omitempty"`
 	MaxHelloInterval time.Duration `toml:"max-hello-interval,omitempty" json:"max-hello-interval,omitempty"`
+
+	// The rest are the parameters of profile "mdr" (RFC 5614 §3.2).
+
+	// AdjacencyConnectivity defaults to uniconnected, and LSAFullness to min-cost.
+	AdjacencyConnectivity Connectivity `toml:"adjacency-connectivity,omitempty" json:"adjacency-connectivity,omitempty"`
+	LSAFullness           Fullness     `toml:"lsa-fullness,omitempty" json:"lsa-fullness,omitempty"`
+	// TwoHopRefresh makes one in so many Hellos full, and the others differential. The default is 3.
+	TwoHopRefresh int `toml:"two-hop-refresh,omitempty" json:"two-hop-refresh,omitempty"`
+	// MDRConstraint is 3 by default. With 2 more routers become MDRs, and floods take fewer hops.
+	MDRConstraint int `toml:"mdr-constraint,omitempty" json:"mdr-constraint,omitempty"`
+	// BackupWaitInterval is the least time that a backup waits before it relays. The default is 0.5 s.
+	BackupWaitInterval time.Duration `toml:"backup-wait-interval,omitempty" json:"backup-wait-interval,omitempty"`
+	// AckInterval is the time between packets of delayed acknowledgments. The default is 1 s.
+	AckInterval time.Duration `toml:"ack-interval,omitempty" json:"ack-interval,omitempty"`
 }
 
 var profiles = map[Name]Settings{
@@ -69,12 +83,14 @@ func (s Settings) Resolve() (Settings, error) {
 		s.Scope.UnmarshalText([]byte(s.Scope)),
 		s.Timers.UnmarshalText([]byte(s.Timers)),
 		s.Metric.UnmarshalText([]byte(s.Metric)),
+		s.AdjacencyConnectivity.UnmarshalText([]byte(s.AdjacencyConnectivity)),
+		s.LSAFullness.UnmarshalText([]byte(s.LSAFullness)),
 	)
 	if err != nil {
 		return Settings{}, err
 	}
 	s = s.withDefaults()
-	if err := cmp.Or(s.checkRanges(), s.checkCombination(), s.scoped(nil).Validate(), s.tuned(nil).Validate()); err != nil {
+	if err := cmp.Or(s.checkRanges(), s.checkMDR(), s.checkCombination(), s.scoped(nil).Validate(), s.tuned(nil).Validate()); err != nil {
 		return Settings{}, err
 	}
 	return s, nil
@@ -95,7 +111,7 @@ func (s Settings) withDefaults() Settings {
 	if s.Metric == MetricETX {
 		s.MinLinkQuality = cmp.Or(s.MinLinkQuality, 0.5)
 	}
-	return s
+	return s.withMDRDefaults()
 }
 
 // checkRanges is written so that NaN fails each test.
@@ -138,6 +154,9 @@ func CheckArea(interfaces ...Settings) error {
 		if a.compact() != b.compact() {
 			return errors.New("interfaces of one area share a router-LSA, but only one has the default profile unchanged: " +
 				"set the same profile on both, or put them in different areas")
+		}
+		if (a.Profile == MDR) != (b.Profile == MDR) {
+			return disagree("profile", string(a.Profile), string(b.Profile))
 		}
 		if a.Topology != b.Topology {
 			return disagree("topology", string(a.Topology), string(b.Topology))

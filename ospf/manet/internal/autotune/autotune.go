@@ -27,6 +27,11 @@ type Spec struct {
 	Min, Max time.Duration
 }
 
+// Defaults implements [overlay.Defaulter]. Updates are paced by the tuned interval, so only the cost is passed on.
+func (s Spec) Defaults() overlay.Defaults {
+	return overlay.Defaults{Cost: overlay.DefaultsOf(s.Inner).Cost}
+}
+
 // String implements [overlay.Spec].
 func (s Spec) String() string { return fmt.Sprintf("%s, timers aiamd", s.Inner) }
 

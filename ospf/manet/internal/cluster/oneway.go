@@ -22,11 +22,9 @@ func UseOneWayLinks(on *radio.Iface) {
 		o.published = other.published
 	}
 	on.HelloParts = append(on.HelloParts, o)
-	on.Notices = radio.Notices{
-		EditGraph: o.editGraph,
-		Installed: func(f *overlay.Flood) { o.note(f.LSA, f.LSAHeader) },
-		Detached:  o.publish,
-	}
+	on.Notices.EditGraph = append(on.Notices.EditGraph, o.editGraph)
+	on.Notices.Installed = func(f *overlay.Flood) { o.note(f.LSA, f.LSAHeader) }
+	on.Notices.Detached = o.publish
 	on.Describers = append(on.Describers, o.describe)
 	on.Router.EachLSA(o.note)
 }

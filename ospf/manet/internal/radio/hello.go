@@ -37,7 +37,7 @@ func PartsOf[T HelloPart](r *Router) iter.Seq[T] {
 func (i *Iface) Admit(packet.RouterID, netip.Addr) bool {
 	limit := math.MaxInt
 	for _, other := range i.Router.Ifaces {
-		limit = min(limit, other.capacity())
+		limit = min(limit, other.Capacity())
 	}
 	if len(i.Router.peers) < limit {
 		return true
@@ -47,8 +47,9 @@ func (i *Iface) Admit(packet.RouterID, netip.Addr) bool {
 	return false
 }
 
-// capacity counts peers on all interfaces, since RFC 5449's PMPR TLV lists them all.
-func (i *Iface) capacity() int {
+// Capacity is the number of neighbors that a Hello has room for. It counts peers on all interfaces,
+// since RFC 5449's PMPR TLV lists them all.
+func (i *Iface) Capacity() int {
 	room, each := i.Link.Settings().HelloRoom, IDLen
 	for _, s := range i.HelloParts {
 		fixed, more := s.Size()

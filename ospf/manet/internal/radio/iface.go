@@ -20,6 +20,8 @@ type Iface struct {
 	Topology  Topology
 	LinkLSA   LinkLSAOffer
 	Notices   Notices
+	// TakeOver, if set, puts a part's own hooks in the place of Flooding, Adjacency and Topology.
+	TakeOver func(*overlay.LinkHooks)
 
 	HelloParts []HelloPart
 	// Describers add to the report.
@@ -35,9 +37,10 @@ type Iface struct {
 	cost uint16 // the interface's, as last seen
 }
 
-// Notices are passed on from the area, to the part that sets them.
+// Notices are passed on to the parts that set them.
 type Notices struct {
-	EditGraph      func(overlay.Graph)
+	PeerChanged    func(p *Peer, was overlay.State)
+	EditGraph      []func(overlay.Graph)
 	RoutesComputed func()
 	Installed      func(*overlay.Flood)
 	Detached       func()
@@ -66,6 +69,9 @@ func (i *Iface) Hooks() overlay.LinkHooks {
 	}
 	if len(i.KeepsAliveBy) > 0 {
 		hooks.KeepAlive = i
+	}
+	if i.TakeOver != nil {
+		i.TakeOver(&hooks)
 	}
 	return hooks
 }
@@ -98,6 +104,9 @@ func (i *Iface) NeighborChanged(n overlay.Neighbor, _ overlay.State) {
 	if was <= overlay.TwoWay && p.Adjacent() {
 		p.wantedAt = r.Now()
 	}
+	if i.Notices.PeerChanged != nil {
+		i.Notices.PeerChanged(p, was)
+	}
 	if p.State == overlay.Down {
 		i.forget(p)
 	}
@@ -117,7 +126,7 @@ func (i *Iface) twoWayChanged(p *Peer) {
 // review has the engine ask again where its last answers no longer hold.
 func (i *Iface) review() {
 	for _, p := range i.Peers {
-		if !p.TwoWay() {
+		if !p.TwoWay() || i.TakeOver != nil {
 			continue
 		}
 		if i.Adjacency.outdated(p) {

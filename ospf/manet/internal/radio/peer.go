@@ -44,6 +44,9 @@ func (p *Peer) Addr() netip.Addr { return p.neighbor.Addr() }
 // Resynchronize takes an adjacency back to 2-Way, from where it forms anew if it is wanted.
 func (p *Peer) Resynchronize() { p.neighbor.Resynchronize() }
 
+// UseAsFirstHop lets routes leave by the link, with no link-back test.
+func (p *Peer) UseAsFirstHop(g overlay.Graph) { g.UseNeighbor(p.neighbor, uint32(p.Cost())) }
+
 // Incompatible reports whether it runs another overlay. Then we fall back on plain OSPF with it.
 func (p *Peer) Incompatible() bool { return p.incompatible }
 

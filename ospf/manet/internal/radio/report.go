@@ -11,10 +11,11 @@ import (
 // Report implements [overlay.Reporter].
 func (r *Router) Report() (report overlay.Report) {
 	for _, i := range r.Ifaces {
+		everyone := i.Flooding.Relays == nil && i.TakeOver == nil
 		link := overlay.LinkReport{
 			Name:     i.Link.Name(),
-			Relays:   i.IDs(func(p *Peer) bool { return p.TwoWay() && (p.Relay || i.Flooding.Relays == nil) }),
-			RelayFor: i.IDs(func(p *Peer) bool { return p.TwoWay() && (p.RelayFor || p.incompatible || i.Flooding.Relays == nil) }),
+			Relays:   i.IDs(func(p *Peer) bool { return p.TwoWay() && (p.Relay || everyone) }),
+			RelayFor: i.IDs(func(p *Peer) bool { return p.TwoWay() && (p.RelayFor || p.incompatible || everyone) }),
 		}
 		for _, describe := range i.Describers {
 			link.Facts = append(link.Facts, describe()...)

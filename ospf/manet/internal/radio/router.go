@@ -63,16 +63,24 @@ func (r *Router) iface(link overlay.Link) *Iface {
 	return nil
 }
 
+// PeerOf returns the record of a neighbor on one of the interfaces.
+func (r *Router) PeerOf(n overlay.Neighbor) *Peer {
+	if p := r.peers[n]; p != nil {
+		return p
+	}
+	return r.iface(n.Link()).peer(n)
+}
+
 // EditGraph makes each two-way neighbor a first hop, adjacent or not (RFC 5449 §5.7).
 func (r *Router) EditGraph(g overlay.Graph) {
 	for _, i := range r.Ifaces {
 		for _, p := range i.Peers {
 			if i.Topology.RoutesOverTwoWay && p.TwoWay() {
-				g.UseNeighbor(p.neighbor, uint32(p.Cost()))
+				p.UseAsFirstHop(g)
 			}
 		}
-		if i.Notices.EditGraph != nil {
-			i.Notices.EditGraph(g)
+		for _, edit := range i.Notices.EditGraph {
+			edit(g)
 		}
 	}
 }
@@ -82,6 +90,9 @@ func (r *Router) RoutesComputed() {
 	for _, i := range r.Ifaces {
 		if i.Notices.RoutesComputed != nil {
 			i.Notices.RoutesComputed()
+		}
+		if i.TakeOver != nil {
+			continue
 		}
 		for _, p := range i.Peers {
 			if p.State == overlay.TwoWay && i.Adjacency.Wants(p) {
