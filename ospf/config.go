@@ -48,11 +48,13 @@ type Config struct {
 	// SPF is the back-off of the route calculation.
 	SPF Backoff
 
-	// Epoch is the wall-clock time at which the engine's clock read zero. Only key lifetimes use it.
+	// Epoch is the wall-clock time at which the engine's clock read zero. Key lifetimes and grace-LSAs use it.
 	Epoch time.Time
 	// AuthSequence is where cryptographic sequence numbers start. It must exceed each
 	// [Output.AuthSequence] of an earlier run. Only [New] reads it.
 	AuthSequence uint32
+	// Restart resumes after a graceful restart. Only [New] reads it.
+	Restart Restart
 }
 
 // Backoff holds the parameters of RFC 8405. The defaults are 10 ms, 50 ms, 200 ms, 500 ms and 2 s

@@ -123,6 +123,9 @@ const quickWait = time.Second
 
 // noteClaims raises the interface events that a two-way neighbor's Hello calls for (§10.5).
 func (i *iface) noteClaims(was, now candidate) {
+	if i.state == InterfaceWaiting && i.e.restart.active() {
+		i.resumeRole(now)
+	}
 	switch {
 	case i.state == InterfaceWaiting && (now.claimsBDR() || now.claimsDR() && now.bdr == 0):
 		i.backupSeen()

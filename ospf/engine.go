@@ -60,6 +60,7 @@ type Engine struct {
 	backoff   backoff
 	externals externals
 	stop      shutdown
+	restart   restarter
 	problems  map[problemKey]*problem
 	counters  Counters
 	watchDB   bool
@@ -106,6 +107,7 @@ func New(now time.Duration, cfg Config) (*Engine, error) {
 	e.table.init(e)
 	e.backoff.timer = timers.New(phaseRoute, e.runSPF)
 	e.externals.init(e)
+	e.restart.init(e, cfg.Restart)
 	e.apply(cfg.withDefaults())
 	return e, nil
 }
@@ -121,7 +123,7 @@ func (e *Engine) Run(now time.Duration) *Output {
 	e.finishShutdown()
 
 	out := e.outbox.deliver()
-	more := e.table.emit(out)
+	more := !e.restart.active() && e.table.emit(out)
 	out.Deadline = Never
 	if at, ok := e.timers.Next(); ok && !e.stop.done {
 		out.Deadline = max(at, e.now)

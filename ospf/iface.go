@@ -127,6 +127,9 @@ func (i *iface) up() {
 		i.setState(InterfaceWaiting)
 		i.e.after(&i.wait, i.cfg.Dead)
 	}
+	if r := &i.e.restart; r.active() && r.Unplanned {
+		i.sendGraceLSA(r.Restart, 0) // RFC 3623 §5
+	}
 	i.hello.start()
 	i.originateLinkLSA()
 }

@@ -124,3 +124,39 @@ func sortedPrefixes[V any](m map[netip.Prefix]V) []netip.Prefix {
 	}
 	return slices.SortedFunc(maps.Keys(m), netip.Prefix.Compare)
 }
+
+// resumeIDs gives each prefix the ID that it had before a graceful restart (RFC 5187 §3.1), which the old LSAs tell.
+// Nothing may have been originated yet.
+func (l *prefixLSAs) resumeIDs() {
+	s, wanted := l.scope, map[netip.Prefix]lsaContents{}
+	for _, p := range sortedPrefixes(l.ids) {
+		o := s.own[l.key(l.ids[p])]
+		wanted[p], o.body = lsaContents{o.options, o.body}, nil
+	}
+	clear(l.ids)
+	for _, entry := range s.db.All() {
+		if entry.Key != l.key(entry.ID) || entry.Flushed() {
+			continue
+		}
+		l.last = max(l.last, entry.ID)
+		p := s.e.prefixOf(entry.LSA, l.kind)
+		if c, ok := wanted[p]; ok {
+			l.take(entry.ID, p, c)
+			delete(wanted, p)
+		}
+	}
+	for _, p := range sortedPrefixes(wanted) {
+		l.set(p, wanted[p])
+	}
+}
+
+// prefixOf reads a summary, external or NSSA LSA that has been validated.
+func (e *Engine) prefixOf(lsa packet.LSA, kind packet.Kind) netip.Prefix {
+	summary, external := packet.SummaryLSA{IPv4: e.ipv4}, packet.ExternalLSA{IPv4: e.ipv4}
+	if kind == packet.KindSummary {
+		_ = summary.Decode(e.version, lsa)
+		return summary.Prefix
+	}
+	_ = external.Decode(e.version, lsa)
+	return external.Prefix
+}

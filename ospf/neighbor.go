@@ -28,6 +28,7 @@ type neighbor struct {
 	inactivity, grace, overlayEvents timers.Timer
 	// The events that the overlay has raised, until they are carried out.
 	resync, drop bool
+	kept         keptLink // while it restarts
 
 	replay   replayGuard
 	exchange exchange
@@ -96,6 +97,7 @@ func (n *neighbor) kill() {
 		n.adjacencyChanged()
 		n.iface.neighborChange()
 	}
+	e.restart.neighborLost = e.restart.neighborLost || n.state == overlay.Full
 	e.timers.Stop(&n.inactivity, &n.overlayEvents)
 	n.setState(overlay.Down)
 }
@@ -125,6 +127,9 @@ func (n *neighbor) setState(s overlay.State) {
 	}
 	if i.hooks.Advertise != nil {
 		i.area.linksChanged()
+	}
+	if s == overlay.Full && e.restart.active() {
+		e.restart.synchronized[i.area] = true
 	}
 	if s == overlay.Full {
 		e.forgetProblems(func(k problemKey) bool { return k.iface == i && k.addr == n.addr && k.cause.blocksAdjacency() })

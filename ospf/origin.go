@@ -106,6 +106,8 @@ func (o *origin) settle() {
 	s, e := o.scope, o.scope.e
 	held := s.db.Get(o.key)
 	switch {
+	case e.restart.active(): // RFC 3623 §2 step 1
+		o.retryAt(Never)
 	case o.body == nil:
 		o.flush(held)
 	case usable(held) != nil && !o.forced && held.Options == o.options && bytes.Equal(held.LSA.Body(), o.body):
@@ -175,6 +177,9 @@ func (o *origin) retryAt(at time.Duration) {
 }
 
 func (e *Engine) issuePending() {
+	if e.restart.active() {
+		return
+	}
 	list := e.pending.list
 	e.pending.list = nil
 	for _, o := range list {
@@ -192,11 +197,15 @@ func (e *Engine) selfOriginated(key packet.Key) bool {
 
 // receiveSelfOriginated answers a copy of our own LSA that is newer than ours (§13.4).
 func (s *floodScope) receiveSelfOriginated(entry *lsdb.Entry) {
+	o := s.origin(entry.Key)
+	o.seq = entry.Seq
+	if s.e.restart.active() { // it is taken as valid, and stays if it still is when the restart ends
+		o.settle()
+		return
+	}
 	if a := s.area; a != nil && entry.Key == a.routerKey() {
 		a.noteForeignCopy()
 	}
-	o := s.origin(entry.Key)
-	o.seq = entry.Seq
 	o.forceNewInstance()
 }
 

@@ -66,13 +66,15 @@ func (a *area) wakeOverlay() {
 // Measure hands a reading from outside the protocol to an interface's overlay.
 func (e *Engine) Measure(now time.Duration, index int, m overlay.Measurement) error {
 	e.tick(now)
-	for _, i := range e.ifaces[index] {
-		if m.Gone && i.active() {
+	if m.Gone && len(e.ifaces[index]) > 0 {
+		for _, i := range e.ifaces[index] { // on OSPFv2, one for each subnet
 			for i.neighbor(m.Neighbor) != nil {
 				i.neighbor(m.Neighbor).kill()
 			}
-			return nil
 		}
+		return nil
+	}
+	for _, i := range e.ifaces[index] {
 		if hook := i.area.hooks.Measure; i.overlaid && hook != nil {
 			hook.Measure(i, m)
 			return nil
@@ -318,6 +320,9 @@ func (g graphEdit) UseUnheard(l overlay.Link, id packet.RouterID, addr netip.Add
 func (g graphEdit) AvoidNeighbor(on overlay.Neighbor) {
 	t := &g.topology
 	n, ours := on.(*neighbor)
+	if ours && n.restarting() {
+		return // it is silent, and still forwards
+	}
 	v, ok := g.find(on.ID())
 	for k := len(t.first) - 1; ok && ours && k >= 0; k-- {
 		if t.first[k].To == v && n.isNextHop(t.hops[k]) {

@@ -33,7 +33,10 @@ func (i *iface) noteGrace(entry *lsdb.Entry) {
 		if n.restarting() {
 			n.stopHelping()
 		}
-	case valid && (n.restarting() || n.mayBeHelped()):
+	case valid && n.restarting():
+		e.after(&n.grace, left)
+	case valid && n.mayBeHelped():
+		n.keepLink()
 		e.after(&n.grace, left)
 		e.mayBeHelping = true
 	}
@@ -46,7 +49,27 @@ func (n *neighbor) mayBeHelped() bool {
 			return false
 		}
 	}
-	return n.state == overlay.Full && !e.cfg.NoRestartHelper
+	// An overlay may route through neighbors that are not adjacent, so it helps those too.
+	linked := n.state == overlay.Full || n.state >= overlay.TwoWay && n.iface.hooks.Advertise != nil
+	return linked && !e.cfg.NoRestartHelper && !e.restart.active()
+}
+
+// keptLink is what an overlay made of a link when the neighbor began to restart. The overlay sees only silence, so
+// this stands in for its answers meanwhile.
+type keptLink struct {
+	advertised bool
+	flags      uint8
+	metric     uint16
+}
+
+func (n *neighbor) keepLink() {
+	i := n.iface
+	n.kept = keptLink{}
+	for _, l := range i.area.self.last.Links {
+		if l.Type == packet.LinkPointToPoint && l.ID == packet.ID(n.id) && i.owns(l) {
+			n.kept = keptLink{advertised: true, flags: l.Flags, metric: l.Metric}
+		}
+	}
 }
 
 func (e *Engine) affectsRoutes(t packet.LSType) bool {

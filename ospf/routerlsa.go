@@ -180,11 +180,22 @@ func (i *iface) appendLinks(links []packet.RouterLink) []packet.RouterLink {
 			link.Flags, ok = i.hooks.Advertise.Advertise(n)
 		}
 		if ok {
-			link.ID, link.NeighborInterface, link.Metric = packet.ID(n.id), n.interfaceID, n.Cost()
+			link.Metric = n.Cost()
+		}
+		if i.overlaid && n.restarting() {
+			ok, link.Flags, link.Metric = n.kept.advertised, n.kept.flags, n.kept.metric
+		}
+		if ok {
+			link.ID, link.NeighborInterface = packet.ID(n.id), n.interfaceID
 			links = append(links, link)
 		}
 	}
 	return links
+}
+
+// owns reports whether a link of our router-LSA, other than a stub, is one of the interface's.
+func (i *iface) owns(l packet.RouterLink) bool {
+	return l.Data == packet.ID(i.id) || i.e.v2() && l.Data.Addr() == i.addr()
 }
 
 // originateNetworkLSAs describes a network that we are DR of.

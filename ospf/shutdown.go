@@ -15,28 +15,41 @@ const (
 type shutdown struct {
 	begun, done bool
 	limit       timers.Timer
+	finish      func()
 }
 
 // Shutdown flushes this router's LSAs, and then ends its adjacencies. Keep calling [Engine.Receive] and
 // [Engine.Run] until [Engine.Stopped], which takes at most 2.5 s.
 func (e *Engine) Shutdown(now time.Duration) {
-	e.tick(now)
-	if e.stop.begun {
+	if !e.beginStop(now, e.sendLastHello) {
 		return
 	}
-	e.stop = shutdown{begun: true, limit: timers.New(phaseSend, e.sendLastHello)}
-	e.after(&e.stop.limit, shutdownLimit)
 	for _, n := range e.slots {
 		if n != nil {
 			n.closeRetransmitList() // the flushes must not queue behind what is owed
 			n.openRetransmitList()
 		}
 	}
+	e.restart.end(RestartTopologyChanged)
 	for s := range e.eachScope {
 		for _, entry := range s.db.All() {
 			s.withdraw(entry.Key)
 		}
 	}
+	for _, o := range e.pending.list {
+		o.body = nil // it may have no instance yet
+	}
+}
+
+// beginStop returns false if the engine is already stopping.
+func (e *Engine) beginStop(now time.Duration, finish func()) bool {
+	e.tick(now)
+	if e.stop.begun {
+		return false
+	}
+	e.stop = shutdown{begun: true, finish: finish, limit: timers.New(phaseSend, finish)}
+	e.after(&e.stop.limit, shutdownLimit)
+	return true
 }
 
 // Stopped reports whether a shutdown is complete.
@@ -62,11 +75,11 @@ func (e *Engine) finishShutdown() {
 		}
 	}
 	for _, o := range e.pending.list {
-		if listeners && o.due && usable(o.scope.db.Get(o.key)) != nil {
+		if listeners && o.due && !e.restart.active() && usable(o.scope.db.Get(o.key)) != nil {
 			return
 		}
 	}
-	e.sendLastHello()
+	e.stop.finish()
 }
 
 // sendLastHello ends the adjacencies, after all that is waiting to be sent.

@@ -28,6 +28,8 @@ type Router struct {
 	applied  ospf.Config
 	deadline time.Duration
 	crashed  bool
+	// While stopped it has no engine, and until that has resumed it forwards by the last one's routes.
+	stopped, inherited bool
 }
 
 // Port is a router's interface.
@@ -139,7 +141,7 @@ func (r *Router) Restart() { r.Engine, r.crashed = nil, false }
 func (r *Router) configure() {
 	n := r.net
 	n.t.Helper()
-	if r.crashed {
+	if r.crashed || r.stopped {
 		return
 	}
 	cfg := r.Config
@@ -152,7 +154,9 @@ func (r *Router) configure() {
 	}
 	var err error
 	if r.Engine == nil {
-		r.FIB = map[netip.Prefix]ospf.Route{}
+		if r.inherited = cfg.Restart.Period > 0 && r.FIB != nil; !r.inherited {
+			r.FIB = map[netip.Prefix]ospf.Route{}
+		}
 		r.Engine, err = ospf.New(n.Now, cfg)
 	} else if !reflect.DeepEqual(cfg, r.applied) {
 		err = r.Configure(n.Now, cfg)
@@ -166,6 +170,9 @@ func (r *Router) configure() {
 func (r *Router) step() {
 	out := r.Run(r.net.Now)
 	r.deadline = out.Deadline
+	if r.inherited && r.RestartState() != ospf.RestartInProgress {
+		r.FIB, r.inherited = map[netip.Prefix]ospf.Route{}, false
+	}
 	r.Events = append(r.Events, out.Events...)
 	for _, route := range out.Routes {
 		if r.FIB[route.Prefix] = route; route.Type == ospf.Unreachable {
