@@ -22,8 +22,11 @@ type Link struct {
 	Speed        uint64 // in Mbit/s; 0 if unknown
 	// HardwareAddr, if there is one, serves one-way links, and tells whose automatic router ID a saved one is.
 	HardwareAddr net.HardwareAddr
-	// Addrs are the usable addresses, primary ones first. OSPFv3 needs a link-local one.
+	// Addrs are the usable addresses, the most stable first. OSPFv3 needs a link-local one.
 	Addrs []ospf.Address
+	// VRF names the VRF that the link is in, and Table is that VRF's routing table. The VRF's own device is its loopback.
+	VRF   string
+	Table uint32
 }
 
 // Transport gives a router its links, and carries its packets.

@@ -7,6 +7,8 @@ import (
 	"slices"
 
 	"golang.org/x/sys/unix"
+
+	"github.com/gospf/gospf/ospf"
 )
 
 // watch calls for an audit after each event that may have cost us routes, or that may let refused
@@ -15,9 +17,14 @@ func (f *FIB) watch() {
 	var r kernelRoute
 	for {
 		doubt := false
-		lost, err := f.events.notices(func(m message) { doubt = doubt || f.castsDoubt(m, &r) })
+		lost, err := f.events.notices(func(m message) { doubt = f.castsDoubt(m, &r) || doubt })
 		if errors.Is(err, net.ErrClosed) {
 			return
+		}
+		if lost {
+			f.mu.Lock()
+			f.missed = true
+			f.mu.Unlock()
 		}
 		if doubt || lost || err != nil {
 			signal(f.doubt)
@@ -27,62 +34,160 @@ func (f *FIB) watch() {
 
 func (f *FIB) castsDoubt(m message, r *kernelRoute) bool {
 	if m.kind == unix.RTM_NEWROUTE || m.kind == unix.RTM_DELROUTE {
-		return r.parse(m.body) && r.table == f.cfg.Table && (r.protocol == f.cfg.Protocol || r.metric == f.cfg.Metric)
+		if !r.parse(m.body) || r.table != f.cfg.Table {
+			return false
+		}
+		if m.kind == unix.RTM_NEWROUTE && r.metric == f.cfg.Metric {
+			f.share(keyOf(r.prefix))
+		}
+		return r.protocol == f.cfg.Protocol || r.metric == f.cfg.Metric
 	}
 	if m.kind == unix.RTM_DELNEIGH {
 		return f.missesPin(m.body)
 	}
 	index, flags := linkHeader(m.body)
 	gained := m.kind == unix.RTM_NEWADDR || m.kind == unix.RTM_NEWLINK && flags&unix.IFF_UP != 0
-	if m.kind == unix.RTM_DELADDR && len(m.body) > 0 && m.body[0] == unix.AF_INET6 {
-		return false // Any IPv6 route that goes with it has a notice of its own.
-	}
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	return (!gained || f.table.failed > 0) && f.targets.use(index)
+	if m.kind == unix.RTM_NEWADDR || m.kind == unix.RTM_DELADDR {
+		a, _ := parseAddress(m.body)
+		if ip := a.Prefix.Addr(); ip == f.sources.ipv4 || ip == f.sources.ipv6 {
+			return !gained || f.table.failed > 0
+		} else if !gained && ip.Is6() {
+			return false // Any IPv6 route that goes with it has a notice of its own.
+		}
+	}
+	return (!gained || f.table.failed > 0 || f.deadHops) && f.targets.use(index)
+}
+
+// share notes that another program has a route with our metric to a prefix.
+func (f *FIB) share(k key) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	if e := f.table.get(k); e != 0 {
+		f.table.set(k, e, e|shared)
+	}
 }
 
 // audit reads our routes back from the kernel. It removes those that should not be there, and
 // queues those that are missing or wrong.
 func (f *FIB) audit() error {
-	type stray struct {
-		key    key
-		metric uint32
+	dead, err := f.compare(nil)
+	// An IPv4 next hop dies with its link's last address, and stays dead though the link works. Routes with the same
+	// next hops share that state, so all of them must go before any comes back.
+	if len(dead) > 0 && err == nil {
+		var devices []device
+		devices, err = f.writer.dumpDevices()
+		working := map[int]bool{}
+		for _, d := range devices {
+			if d.Up && dead[d.Index] {
+				working[d.Index] = true
+			}
+		}
+		if len(working) > 0 {
+			dead, err = f.compare(working)
+		}
 	}
+	f.mu.Lock()
+	f.deadHops = len(dead) > 0
+	f.mu.Unlock()
+	return cmp.Or(err, f.pinNeighbors(true))
+}
+
+// stray is a route to remove.
+type stray struct {
+	key    key
+	metric uint32
+	hops   int32 // the place of its encoded next hops in a list
+}
+
+// compare is one pass of an audit. It takes a route with a dead hop on one of the links in revive as wrong,
+// and returns the other links that have dead hops.
+func (f *FIB) compare(revive map[int]bool) (dead map[int]bool, err error) {
+	f.mu.Lock()
+	protocol := f.cfg.Protocol
+	if f.missed {
+		protocol, f.missed = 0, false
+	}
+	f.mu.Unlock()
 	var strays []stray
-	err := f.writer.dumpRoutes(f.cfg.Table, f.cfg.Protocol, func(r *kernelRoute) {
-		if k := keyOf(r.prefix); r.metric != f.cfg.Metric || !f.found(k, r) {
-			strays = append(strays, stray{k, r.metric})
+	var hops hopLists
+	dead = map[int]bool{}
+	err = f.writer.dumpRoutes(f.cfg.Table, protocol, func(r *kernelRoute) {
+		k, wrong := keyOf(r.prefix), r.metric != f.cfg.Metric
+		if r.protocol != f.cfg.Protocol {
+			if !wrong {
+				f.share(k)
+			}
+			return
+		}
+		for _, h := range r.hops {
+			switch {
+			case !h.dead || k.ipv6:
+			case revive[h.Interface]:
+				wrong = true
+			default:
+				dead[h.Interface] = true
+			}
+		}
+		if wrong || !f.found(k, r) {
+			strays = append(strays, stray{k, r.metric, hops.add(r)})
 		}
 	})
 	f.sweep(err == nil)
 	for batch := range slices.Chunk(strays, batchSize) {
 		changes := f.writer.changes[:0]
 		for _, s := range batch {
-			changes = append(changes, change{key: s.key, metric: s.metric})
+			changes = append(changes, change{key: s.key, metric: s.metric, only: hops.encoded[s.hops]})
 		}
 		f.writer.changes = changes
 		err = cmp.Or(err, f.writer.remove(changes))
 	}
-	return cmp.Or(err, f.pinNeighbors(true))
+	return dead, err
 }
 
-// found notes that the kernel holds r, and reports whether we know its prefix.
+// hopLists encodes the next hops of routes, and keeps each list once. A removal must name them: the kernel joins
+// IPv6 routes with one prefix and metric, whoever added them, and would remove them all.
+type hopLists struct {
+	encoded [][]byte
+	places  map[string]int32
+	hops    []ospf.NextHop
+	scratch []byte
+}
+
+func (l *hopLists) add(r *kernelRoute) int32 {
+	l.hops, l.scratch = l.hops[:0], l.scratch[:0]
+	for _, h := range r.hops {
+		l.hops = append(l.hops, h.NextHop)
+	}
+	if len(l.hops) > 0 {
+		l.scratch = appendHops(l.scratch, l.hops, r.prefix.Addr().Is6())
+	}
+	place, known := l.places[string(l.scratch)]
+	if !known {
+		if l.places == nil {
+			l.places = map[string]int32{}
+		}
+		place, l.encoded = int32(len(l.encoded)), append(l.encoded, slices.Clone(l.scratch))
+		l.places[string(l.scratch)] = place
+	}
+	return place
+}
+
+// found notes that the kernel holds r, and reports whether it may stay: it is right, or about to be replaced.
 func (f *FIB) found(k key, r *kernelRoute) bool {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	old := f.table.get(k)
-	if old == 0 {
+	t := f.targets.get(old.target())
+	switch right := t != nil && t.matches(r) && r.source == f.sources.of(t); {
+	case right && !old.has(queued):
+		f.table.set(k, old, old|present|seen|current)
+	case old.has(queued) && !old.has(shared):
+		f.table.set(k, old, old|present|seen)
+	default:
 		return false
 	}
-	e := old | present | seen
-	if t := f.targets.get(e.target()); t != nil && t.matches(r) && !e.has(queued) {
-		e |= current
-	} else if e.has(current) {
-		e &^= current
-		f.repairs++
-	}
-	f.table.set(k, old, e)
 	return true
 }
 
@@ -98,12 +203,12 @@ func (f *FIB) sweep(complete bool) {
 	for k, old := range f.table.all() {
 		e := old &^ seen
 		if complete && !old.has(seen) {
-			e &^= present | current
+			e &^= present | current | shared
 			if old.has(current) {
 				f.repairs++
 			}
 		}
-		if e.has(current) {
+		if e.has(current) || e == 0 {
 			f.table.set(k, old, e)
 		} else {
 			f.enqueue(k, old, e)

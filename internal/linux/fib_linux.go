@@ -42,13 +42,17 @@ type FIB struct {
 	table   table
 	targets targets
 	queue   [][]key // in batches
-	repairs uint64
-	closed  bool
+	sources sources
+	// missed is set when notices were lost, so that the next audit reads other programs' routes too.
+	missed   bool
+	deadHops bool // the last audit saw some, on links that were down
+	repairs  uint64
+	closed   bool
 }
 
 // OpenFIB removes the routes that an earlier run left behind, and starts to look after the table.
 func OpenFIB(cfg FIBConfig) (*FIB, error) {
-	cfg.Table = cmp.Or(cfg.Table, mainTable)
+	cfg.Table = cmp.Or(cfg.Table, MainTable)
 	cfg.Protocol = cmp.Or(cfg.Protocol, DefaultProtocol)
 	cfg.Metric = cmp.Or(cfg.Metric, DefaultMetric)
 	if cfg.Protocol <= unix.RTPROT_STATIC {
@@ -82,7 +86,7 @@ func (f *FIB) open() (err error) {
 	if err := f.audit(); err != nil {
 		return err
 	}
-	f.events, err = openRtnetlink(tampering(f.writer.port, f.cfg.Protocol), unix.RTNLGRP_LINK, unix.RTNLGRP_NEIGH,
+	f.events, err = openRtnetlink(tampering(f.writer.port, f.cfg.Protocol, f.cfg.Metric), unix.RTNLGRP_LINK, unix.RTNLGRP_NEIGH,
 		unix.RTNLGRP_IPV4_IFADDR, unix.RTNLGRP_IPV6_IFADDR, unix.RTNLGRP_IPV4_ROUTE, unix.RTNLGRP_IPV6_ROUTE)
 	return err
 }
@@ -104,13 +108,44 @@ func (f *FIB) Apply(routes []ospf.Route) error {
 		old, n := f.table.get(k), f.targets.acquire(r)
 		f.targets.release(old.target())
 		if n != old.target() {
-			f.enqueue(k, old, entry(n)<<flagBits|old&(present|seen))
+			f.enqueue(k, old, entry(n)<<flagBits|old&(present|seen|shared))
 		}
 	}
 	if len(f.queue) > 0 {
 		signal(f.work)
 	}
 	return nil
+}
+
+// sources are the preferred source addresses of routes.
+type sources struct{ ipv4, ipv6 netip.Addr }
+
+// of returns the source for a route to a target. It is invalid if there is none.
+func (s sources) of(t *target) netip.Addr {
+	switch {
+	case t == nil || t.kind != unix.RTN_UNICAST:
+		return netip.Addr{}
+	case t.ipv6:
+		return s.ipv6
+	}
+	return s.ipv4
+}
+
+// SetSources gives all routes a preferred source address. An invalid one gives its family's routes none.
+func (f *FIB) SetSources(ipv4, ipv6 netip.Addr) {
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	was := f.sources
+	if f.sources = (sources{ipv4, ipv6}); f.sources == was {
+		return
+	}
+	for k, e := range f.table.all() {
+		if t := f.targets.get(e.target()); was.of(t) != f.sources.of(t) {
+			t.refused = false
+			f.enqueue(k, e, e)
+		}
+	}
+	signal(f.work)
 }
 
 // enqueue changes a prefix's entry from old to e, and has it written.

@@ -17,7 +17,6 @@ var (
 	dropAll = []bpf.Instruction{drop}
 
 	loadKind     = bpf.LoadAbsolute{Off: 4, Size: 2}
-	loadFlags    = bpf.LoadAbsolute{Off: 6, Size: 2}
 	loadPort     = bpf.LoadAbsolute{Off: 12, Size: 4}
 	loadProtocol = bpf.LoadAbsolute{Off: unix.NLMSG_HDRLEN + 5, Size: 1}
 )
@@ -41,9 +40,9 @@ func foreignRoutes(own uint8) []bpf.Instruction {
 	return routeFilter(loadProtocol, bpf.JumpIf{Val: uint32(own), SkipFalse: 1}, drop, keep)
 }
 
-// tampering keeps the route changes that port did not ask for and that may have hit a route of its protocol.
+// tampering keeps the route changes that port did not ask for and that have its protocol or its metric.
 // Of the notices about neighbors, it keeps only those that tell of the removal of one of that protocol.
-func tampering(port uint32, protocol uint8) []bpf.Instruction {
+func tampering(port uint32, protocol uint8, metric uint32) []bpf.Instruction {
 	removedPin := []bpf.Instruction{
 		bpf.LoadConstant{Dst: bpf.RegA, Val: unix.NLMSG_HDRLEN + unix.SizeofNdMsg},
 		bpf.LoadConstant{Dst: bpf.RegX, Val: ndaProtocol},
@@ -60,7 +59,12 @@ func tampering(port uint32, protocol uint8) []bpf.Instruction {
 	}, removedPin, routeFilter(
 		loadPort, bpf.JumpIf{Val: loaded32(port), SkipFalse: 1}, drop,
 		loadProtocol, bpf.JumpIf{Val: uint32(protocol), SkipFalse: 1}, keep,
-		loadFlags, bpf.JumpIf{Cond: bpf.JumpBitsSet, Val: loaded16(unix.NLM_F_REPLACE), SkipFalse: 1}, keep,
+		bpf.LoadConstant{Dst: bpf.RegA, Val: unix.NLMSG_HDRLEN + unix.SizeofRtMsg},
+		bpf.LoadConstant{Dst: bpf.RegX, Val: unix.RTA_PRIORITY},
+		bpf.LoadExtension{Num: bpf.ExtNetlinkAttr},
+		bpf.JumpIf{Val: 0, SkipFalse: 1}, drop,
+		bpf.TAX{}, bpf.LoadIndirect{Off: unix.SizeofRtAttr, Size: 4},
+		bpf.JumpIf{Val: loaded32(metric), SkipFalse: 1}, keep,
 		drop,
 	))
 }

@@ -15,6 +15,7 @@ type RouteWatcher struct {
 	requests, events *rtnetlink
 	table            uint32
 	own              uint8
+	onlyDefaults     bool
 
 	paths map[netip.Prefix][]hostPath
 	// before holds, for each prefix touched since the last report, its paths at that time.
@@ -31,6 +32,7 @@ type hostPath struct {
 	index    int32
 	metric   uint32
 	protocol uint8
+	down     bool
 }
 
 func (p hostPath) static() bool {
@@ -40,7 +42,7 @@ func (p hostPath) static() bool {
 // WatchRoutes starts to watch a table for the routes of protocols other than own. Zero selects the
 // main table, and [DefaultProtocol].
 func WatchRoutes(table uint32, own uint8) (*RouteWatcher, error) {
-	w := &RouteWatcher{table: cmp.Or(table, mainTable), own: cmp.Or(own, DefaultProtocol), flags: map[int]uint32{}}
+	w := &RouteWatcher{table: cmp.Or(table, MainTable), own: cmp.Or(own, DefaultProtocol), flags: map[int]uint32{}}
 	var err error
 	w.events, err = openRtnetlink(foreignRoutes(w.own), unix.RTNLGRP_LINK, unix.RTNLGRP_IPV4_IFADDR,
 		unix.RTNLGRP_IPV4_ROUTE, unix.RTNLGRP_IPV6_ROUTE, unix.RTNLGRP_NEXTHOP)
@@ -53,6 +55,9 @@ func WatchRoutes(table uint32, own uint8) (*RouteWatcher, error) {
 	}
 	return w, nil
 }
+
+// OnlyDefaults leaves out all but default routes. Call it before Next.
+func (w *RouteWatcher) OnlyDefaults() { w.onlyDefaults = true }
 
 // Next returns all routes the first time, even if there are none. Later it waits for changes and returns those.
 func (w *RouteWatcher) Next() ([]HostRoute, error) {
@@ -117,6 +122,11 @@ func (w *RouteWatcher) notice(m message) {
 }
 
 func (w *RouteWatcher) redistributable(r *kernelRoute) bool {
+	// A VRF's table ends in an unreachable default with such a metric, only so that lookups stop there.
+	const lastResort = 255 << 24
+	if w.onlyDefaults && r.prefix.Bits() > 0 || r.kind != unix.RTN_UNICAST && r.metric >= lastResort {
+		return false
+	}
 	switch r.kind {
 	case unix.RTN_UNICAST, unix.RTN_BLACKHOLE, unix.RTN_UNREACHABLE, unix.RTN_PROHIBIT:
 		a := r.prefix.Addr()
@@ -141,11 +151,11 @@ func (w *RouteWatcher) update(r *kernelRoute, remove, replace bool) {
 		hops = []kernelHop{{}}
 	}
 	for _, h := range hops {
-		path := hostPath{h.Gateway, int32(h.Interface), r.metric, r.protocol}
-		i := slices.Index(paths, path)
+		path := hostPath{h.Gateway, int32(h.Interface), r.metric, r.protocol, h.down}
+		i := slices.IndexFunc(paths, func(p hostPath) bool { p.down = h.down; return p == path })
 		if remove && i >= 0 {
 			paths = slices.Delete(paths, i, i+1)
-		} else if wanted && !remove && i < 0 && !h.down {
+		} else if wanted && !remove && i < 0 {
 			paths = append(paths, path)
 		}
 	}
@@ -183,8 +193,14 @@ func (w *RouteWatcher) changes() []HostRoute {
 func bestRoute(prefix netip.Prefix, paths []hostPath, static bool) HostRoute {
 	best := HostRoute{Prefix: prefix, Static: static, Withdrawn: true}
 	for _, p := range paths {
-		if p.static() == static && (best.Withdrawn || p.metric < best.Metric) {
+		switch {
+		case p.static() != static:
+		case p.down:
+			best.NoCarrier = best.Withdrawn && prefix.Bits() == 0
+		case best.Withdrawn || p.metric < best.Metric:
 			best = HostRoute{Prefix: prefix, Static: static, Gateway: p.gateway, Interface: int(p.index), Metric: p.metric}
+		case p.metric == best.Metric: // A forwarding address would send all traffic to one of the gateways.
+			best.Gateway = netip.Addr{}
 		}
 	}
 	return best

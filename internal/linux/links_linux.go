@@ -5,21 +5,19 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"net/netip"
 	"reflect"
 	"slices"
 	"unsafe"
 
 	"golang.org/x/sys/unix"
-
-	"github.com/gospf/gospf/ospf"
 )
 
 // LinkWatcher follows the host's interfaces and their addresses.
 type LinkWatcher struct {
 	requests, events *rtnetlink
 	last             []Link
-	fresh            bool // last is a full reading, and only a notice can outdate it
+	created          map[linkAddress]uint32 // when the kernel made each link-local address of last
+	fresh            bool                   // last is a full reading, and only a notice can outdate it
 }
 
 // WatchLinks starts to watch.
@@ -40,7 +38,7 @@ func WatchLinks() (*LinkWatcher, error) {
 // The caller may keep the list, but not change it.
 func (w *LinkWatcher) Next() ([]Link, error) {
 	for {
-		next := w.requests.links
+		next := w.read
 		if w.fresh {
 			next = w.awaitNotices
 		}
@@ -48,7 +46,6 @@ func (w *LinkWatcher) Next() ([]Link, error) {
 		if err != nil {
 			return nil, err
 		}
-		w.fresh = !w.fresh
 		if !reflect.DeepEqual(links, w.last) {
 			w.last = links
 			return links, nil
@@ -56,24 +53,52 @@ func (w *LinkWatcher) Next() ([]Link, error) {
 	}
 }
 
-// awaitNotices returns the last list, with the links that have gone down marked so. That cannot wait for a
-// full reading, which the kernel holds up until it has removed their routes. Any other notice is only the
-// cue to read everything again, so lost ones do no harm.
-func (w *LinkWatcher) awaitNotices() ([]Link, error) {
-	down := map[int]bool{}
-	lost, err := w.events.notices(func(m message) {
-		if index, flags := linkHeader(m.body); m.kind == unix.RTM_NEWLINK && index != 0 && m.body[0] == unix.AF_UNSPEC {
-			down[index] = flags&running != running
-		}
-	})
-	links := slices.Clone(w.last)
-	for i := range links {
-		if down[links[i].Index] && !lost {
-			links[i].Up, links[i].Speed = false, 0
+// read lists the links. A link-local address that was lost and made again since the last reading is first
+// reported as lost, because the link may have lost its multicast groups with it.
+func (w *LinkWatcher) read() ([]Link, error) {
+	links, created, err := w.requests.links()
+	renewed := map[linkAddress]bool{}
+	for a, when := range created {
+		if before, known := w.created[a]; known && before != when {
+			renewed[a] = true
 		}
 	}
+	w.created, w.fresh = created, len(renewed) == 0
+	return withoutAddresses(links, renewed), err
+}
+
+// awaitNotices returns the last list, without what has been lost since. That cannot wait for a full reading, which the
+// kernel holds up until it has removed a link's routes, and which may show the loss undone. Any other notice is only the
+// cue to read everything again.
+func (w *LinkWatcher) awaitNotices() ([]Link, error) {
+	down, reset, gone := map[int]bool{}, map[int]bool{}, map[linkAddress]bool{}
+	lost, err := w.events.notices(func(m message) {
+		switch index, flags := linkHeader(m.body); {
+		case m.kind == unix.RTM_DELADDR:
+			if a, ok := parseAddress(m.body); ok && a.linkLocal() {
+				gone[a.key()] = true
+				delete(w.created, a.key())
+			}
+		case len(m.body) < unix.SizeofIfInfomsg || m.body[0] != unix.AF_UNSPEC: // about an address, or a bridge's port
+		case m.kind == unix.RTM_DELLINK: // It may come back from another namespace with the same index.
+			reset[index] = true
+		case m.kind == unix.RTM_NEWLINK:
+			down[index] = flags&running != running
+			reset[index] = reset[index] || parseLink(m.body).MTU < minIPv4MTU
+		}
+	})
+	links := withoutAddresses(slices.Clone(w.last), gone)
+	for i := range links {
+		if l := &links[i]; down[l.Index] && !lost || reset[l.Index] {
+			l.Up, l.Speed = false, 0
+		}
+	}
+	w.fresh = false
 	return links, err
 }
+
+// minIPv4MTU is the MTU below which the kernel forgets a link's IPv4 addresses and groups.
+const minIPv4MTU = 68
 
 // Close ends a blocked Next.
 func (w *LinkWatcher) Close() error {
@@ -82,37 +107,63 @@ func (w *LinkWatcher) Close() error {
 	return nil
 }
 
-func (c *rtnetlink) links() ([]Link, error) {
+func (c *rtnetlink) links() ([]Link, map[linkAddress]uint32, error) {
 	for {
-		links, err := c.dumpLinks()
+		devices, err := c.dumpDevices()
+		links := c.describe(devices)
+		var created map[linkAddress]uint32
 		if err == nil {
-			err = c.dumpAddresses(links)
+			created, err = c.dumpAddresses(links)
 		}
 		if err == nil {
-			return links, nil
+			return links, created, nil
 		}
 		if !errors.Is(err, errInterrupted) {
-			return nil, fmt.Errorf("list the interfaces: %w", err)
+			return nil, nil, fmt.Errorf("list the interfaces: %w", err)
 		}
 	}
 }
 
-func (c *rtnetlink) dumpLinks() ([]Link, error) {
+// device is a parsed link message.
+type device struct {
+	Link
+	master int
+	kind   string // of a virtual link
+	data   []byte // the attributes of that kind
+}
+
+// dumpDevices lists the links by rising index.
+func (c *rtnetlink) dumpDevices() (devices []device, err error) {
 	const skipStatistics = 1 << 3 // RTEXT_FILTER_SKIP_STATS
-	links := []Link{}
 	body := appendUint32(make([]byte, unix.SizeofIfInfomsg), unix.IFLA_EXT_MASK, skipStatistics)
-	err := c.request(unix.RTM_GETLINK, unix.NLM_F_DUMP, body, func(m message) {
+	err = c.request(unix.RTM_GETLINK, unix.NLM_F_DUMP, body, func(m message) {
 		if len(m.body) >= unix.SizeofIfInfomsg {
-			links = append(links, parseLink(m.body))
+			devices = append(devices, parseLink(m.body))
 		}
 	})
-	for i := range links {
-		if l := &links[i]; l.Up && !l.Loopback {
-			l.Speed = c.speed(l.Name)
+	slices.SortFunc(devices, func(a, b device) int { return cmp.Compare(a.Index, b.Index) })
+	return devices, err
+}
+
+// describe adds to each link its speed and its VRF.
+func (c *rtnetlink) describe(devices []device) []Link {
+	vrfs := map[int]Link{}
+	for _, d := range devices {
+		if d.VRF != "" {
+			vrfs[d.Index] = d.Link
 		}
 	}
-	slices.SortFunc(links, func(a, b Link) int { return cmp.Compare(a.Index, b.Index) })
-	return links, err
+	links := make([]Link, len(devices))
+	for i, d := range devices {
+		if vrf, enslaved := vrfs[d.master]; enslaved {
+			d.VRF, d.Table = vrf.VRF, vrf.Table
+		}
+		if d.Up && !d.Loopback {
+			d.Speed = c.speed(d.Name)
+		}
+		links[i] = d.Link
+	}
+	return links
 }
 
 // linkHeader returns the index and the flags in a link's message. An address's has the index at the same place.
@@ -126,15 +177,15 @@ func linkHeader(body []byte) (index int, flags uint32) {
 // running are the flags of a link that passes packets. IFF_RUNNING alone follows a lost carrier up to a second late.
 const running = unix.IFF_UP | unix.IFF_RUNNING | unix.IFF_LOWER_UP
 
-func parseLink(body []byte) Link {
+func parseLink(body []byte) device {
 	index, flags := linkHeader(body)
-	l := Link{
+	l := device{Link: Link{
 		Index:        index,
 		Up:           flags&running == running,
 		Loopback:     flags&unix.IFF_LOOPBACK != 0,
 		PointToPoint: flags&unix.IFF_POINTOPOINT != 0,
 		Multicast:    flags&unix.IFF_MULTICAST != 0,
-	}
+	}}
 	for kind, value := range attributes(body[unix.SizeofIfInfomsg:]) {
 		switch kind {
 		case unix.IFLA_IFNAME:
@@ -143,43 +194,27 @@ func parseLink(body []byte) Link {
 			l.HardwareAddr = slices.Clone(value)
 		case unix.IFLA_MTU:
 			l.MTU = int(uint32Of(value))
+		case unix.IFLA_MASTER:
+			l.master = int(uint32Of(value))
+		case unix.IFLA_LINKINFO:
+			l.kind = unix.ByteSliceToString(attribute(value, unix.IFLA_INFO_KIND))
+			l.data = slices.Clone(attribute(value, unix.IFLA_INFO_DATA))
 		}
+	}
+	if l.kind == "vrf" {
+		l.Loopback, l.VRF, l.Table = true, l.Name, uint32Of(attribute(l.data, unix.IFLA_VRF_TABLE))
 	}
 	return l
 }
 
-// dumpAddresses fills in the links' addresses. The kernel lists primary ones first.
-func (c *rtnetlink) dumpAddresses(links []Link) error {
-	return c.request(unix.RTM_GETADDR, unix.NLM_F_DUMP, make([]byte, unix.SizeofIfAddrmsg), func(m message) {
-		index, _ := linkHeader(m.body)
-		if i, ok := slices.BinarySearchFunc(links, index, func(l Link, index int) int { return cmp.Compare(l.Index, index) }); ok {
-			links[i].addAddress(m.body)
-		}
-	})
-}
-
-func (l *Link) addAddress(body []byte) {
-	family, bits, flags, scope := body[0], int(body[1]), body[2], body[3]
-	var local, remote netip.Addr
-	for kind, value := range attributes(body[unix.SizeofIfAddrmsg:]) {
-		switch kind {
-		case unix.IFA_LOCAL:
-			local = addrOf(value)
-		case unix.IFA_ADDRESS:
-			remote = addrOf(value)
+// attribute returns the value of one attribute in b, or nil.
+func attribute(b []byte, wanted uint16) []byte {
+	for kind, value := range attributes(b) {
+		if kind == wanted {
+			return value
 		}
 	}
-	local = cmp.Or(local, remote)
-	switch {
-	case family != unix.AF_INET && family != unix.AF_INET6, !local.IsValid():
-	case scope == unix.RT_SCOPE_HOST, local.IsLoopback(), local.IsMulticast():
-	case flags&(unix.IFA_F_TENTATIVE|unix.IFA_F_DADFAILED) != 0:
-	case family == unix.AF_INET6 && flags&unix.IFA_F_TEMPORARY != 0: // A privacy address is not for routing.
-	case remote == local:
-		l.Addrs = append(l.Addrs, ospf.Address{Prefix: netip.PrefixFrom(local, bits)})
-	default:
-		l.Addrs = append(l.Addrs, ospf.Address{Prefix: netip.PrefixFrom(local, bits), Peer: remote})
-	}
+	return nil
 }
 
 // speed asks the driver, since /sys/class/net may show another namespace. Any socket takes the request.

@@ -20,7 +20,8 @@ const (
 	// DefaultMetric loses to connected and static routes, which on IPv6 have 256 and 1024.
 	DefaultMetric = 2000
 
-	mainTable = 254
+	// MainTable is the routing table that Linux uses unless a rule says otherwise.
+	MainTable = 254
 )
 
 // Link is a network interface.
@@ -34,9 +35,12 @@ type Link struct {
 	// Speed is in Mbit/s, or 0 if the driver does not tell.
 	Speed        uint64
 	HardwareAddr net.HardwareAddr
-	// Addrs are the usable addresses, primary ones first, without those of host scope and those that
+	// Addrs are the usable addresses, the most stable first, without those of host scope and those that
 	// have not passed duplicate address detection.
 	Addrs []ospf.Address
+	// VRF names the VRF that the link is in, and Table is that VRF's. The VRF's own device counts as its loopback.
+	VRF   string
+	Table uint32
 }
 
 // HostRoute is another program's route, identified by Prefix and Static. Of several such routes the
@@ -44,11 +48,14 @@ type Link struct {
 type HostRoute struct {
 	Prefix netip.Prefix
 	// Static marks a route that an administrator added, as opposed to a daemon or a DHCP client.
-	Static    bool
+	Static bool
+	// Gateway is invalid unless the route has exactly one.
 	Gateway   netip.Addr
 	Interface int
 	Metric    uint32
 	Withdrawn bool
+	// NoCarrier marks a withdrawn default route that the kernel still holds, and may still use.
+	NoCarrier bool
 }
 
 // FIBConfig says where routes go. A zero field takes its default.

@@ -12,6 +12,7 @@ import (
 // kernelRoute is a parsed route message. Parsing another reuses its slice.
 type kernelRoute struct {
 	prefix         netip.Prefix
+	source         netip.Addr // the preferred one
 	table, metric  uint32
 	protocol, kind uint8
 	hops           []kernelHop
@@ -19,16 +20,17 @@ type kernelRoute struct {
 
 type kernelHop struct {
 	ospf.NextHop
-	down bool // its link has no carrier
+	down bool // its link has no carrier, or it is dead
+	dead bool // the kernel does not use it
 }
 
-// parse reports false for all but IP routes that match on the destination alone.
+// parse reads any IP route, and reports whether it is an entry of a table that matches on the destination alone.
 func (r *kernelRoute) parse(body []byte) bool {
 	if len(body) < unix.SizeofRtMsg {
 		return false
 	}
 	family, bits, sourceBits, tos, flags := body[0], int(body[1]), body[2], body[3], native.Uint32(body[8:])
-	if family != unix.AF_INET && family != unix.AF_INET6 || sourceBits != 0 || tos != 0 || flags&unix.RTM_F_CLONED != 0 {
+	if family != unix.AF_INET && family != unix.AF_INET6 {
 		return false
 	}
 	*r = kernelRoute{table: uint32(body[4]), protocol: body[5], kind: body[7], hops: r.hops[:0]}
@@ -41,6 +43,8 @@ func (r *kernelRoute) parse(body []byte) bool {
 		switch kind {
 		case unix.RTA_DST:
 			dst = addrOf(value)
+		case unix.RTA_PREFSRC:
+			r.source = addrOf(value)
 		case unix.RTA_TABLE:
 			r.table = uint32Of(value)
 		case unix.RTA_PRIORITY:
@@ -57,7 +61,7 @@ func (r *kernelRoute) parse(body []byte) bool {
 		r.hops = append(r.hops, only)
 	}
 	r.prefix = netip.PrefixFrom(dst, bits)
-	return r.prefix.IsValid()
+	return r.prefix.IsValid() && sourceBits == 0 && tos == 0 && flags&unix.RTM_F_CLONED == 0
 }
 
 func (r *kernelRoute) parseMultipath(b []byte) {
@@ -80,6 +84,7 @@ func hopWithFlags(flags uint8) kernelHop {
 	return kernelHop{
 		NextHop: ospf.NextHop{OnLink: flags&unix.RTNH_F_ONLINK != 0},
 		down:    flags&(unix.RTNH_F_DEAD|unix.RTNH_F_LINKDOWN) != 0,
+		dead:    flags&unix.RTNH_F_DEAD != 0,
 	}
 }
 

@@ -40,6 +40,7 @@ const (
 	present                   // the kernel holds a route of ours for it
 	current                   // and that is the one wanted
 	seen                      // the running audit has found it
+	shared                    // another program has added a route with the same metric, which replacing ours could destroy
 
 	flagBits = iota
 )

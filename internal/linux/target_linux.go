@@ -30,13 +30,7 @@ func newTarget(r *ospf.Route) *target {
 		if i := slices.IndexFunc(t.hops, func(h ospf.NextHop) bool { return !h.Gateway.IsValid() }); i >= 0 && t.ipv6 {
 			t.hops = t.hops[i : i+1]
 		}
-		if len(t.hops) == 1 {
-			t.flags = hopFlags(t.hops[0])
-			if !t.hops[0].Gateway.IsValid() && !t.ipv6 {
-				t.scope = unix.RT_SCOPE_LINK
-			}
-		}
-		t.attributes = appendHops(nil, t.hops, t.ipv6)
+		t.encode()
 	}
 	t.name = string(append([]byte{familyOf(t.ipv6), t.flags}, t.attributes...))
 	for i, h := range t.hops {
@@ -45,6 +39,16 @@ func newTarget(r *ospf.Route) *target {
 		}
 	}
 	return t
+}
+
+func (t *target) encode() {
+	if len(t.hops) == 1 {
+		t.flags = hopFlags(t.hops[0])
+		if !t.hops[0].Gateway.IsValid() && !t.ipv6 {
+			t.scope = unix.RT_SCOPE_LINK
+		}
+	}
+	t.attributes = appendHops(nil, t.hops, t.ipv6)
 }
 
 func familyOf(ipv6 bool) uint8 {

@@ -51,6 +51,24 @@ func (*RouteWatcher) Next() ([]HostRoute, error) { return nil, errNotLinux }
 // Close fails.
 func (*RouteWatcher) Close() error { return errNotLinux }
 
+// OnlyDefaults does nothing.
+func (*RouteWatcher) OnlyDefaults() {}
+
+// Pinger needs Linux.
+type Pinger struct{}
+
+// OpenPinger fails.
+func OpenPinger(int, bool) (*Pinger, error) { return nil, errNotLinux }
+
+// Send fails.
+func (*Pinger) Send(netip.Addr) error { return errNotLinux }
+
+// Await fails.
+func (*Pinger) Await() (netip.Addr, error) { return netip.Addr{}, errNotLinux }
+
+// Close fails.
+func (*Pinger) Close() error { return errNotLinux }
+
 // FIB needs Linux.
 type FIB struct{}
 
@@ -59,6 +77,9 @@ func OpenFIB(FIBConfig) (*FIB, error) { return nil, errNotLinux }
 
 // Apply fails.
 func (*FIB) Apply([]ospf.Route) error { return errNotLinux }
+
+// SetSources does nothing.
+func (*FIB) SetSources(_, _ netip.Addr) {}
 
 // Installed returns false.
 func (*FIB) Installed(netip.Prefix) bool { return false }

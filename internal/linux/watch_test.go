@@ -138,7 +138,7 @@ func TestHostRoutesAreFollowed(t *testing.T) {
 		{"route replace 23.0.0.0/8 via 10.0.1.4 metric 4", "static 23.0.0.0/8", "10.0.1.4"},
 		{"route del 23.0.0.0/8 metric 4", "static 23.0.0.0/8", "10.0.1.2"},
 		{"address del 10.0.1.1/24 dev e1", "static 23.0.0.0/8", "gone"},
-		{"route add fd20::/64 nexthop via fe80::2 dev e0 nexthop via fe80::3 dev e0", "static fd20::/64", "fe80::2"},
+		{"route add fd20::/64 nexthop via fe80::2 dev e0 nexthop via fe80::3 dev e0", "static fd20::/64", "none"},
 		{"route del fd20::/64 via fe80::2 dev e0", "static fd20::/64", "fe80::3"},
 		{"route del fd20::/64", "static fd20::/64", "gone"},
 		{"route add 24.0.0.0/8 via inet6 fe80::2 dev e1", "static 24.0.0.0/8", "fe80::2"},
@@ -172,7 +172,7 @@ func TestOurOwnRoutesWakeNoWatcher(t *testing.T) {
 			return openRtnetlink(foreignRoutes(DefaultProtocol), unix.RTNLGRP_IPV4_ROUTE)
 		},
 		"repair": func() (*rtnetlink, error) {
-			return openRtnetlink(tampering(f.writer.port, DefaultProtocol), unix.RTNLGRP_IPV4_ROUTE)
+			return openRtnetlink(tampering(f.writer.port, DefaultProtocol, DefaultMetric), unix.RTNLGRP_IPV4_ROUTE)
 		},
 	} {
 		events := inside(t, f.host, filter)
@@ -210,7 +210,9 @@ func TestALinkWithALongMessageIsSeen(t *testing.T) {
 
 func TestOtherNeighborsWakeNoWatcher(t *testing.T) {
 	a, _ := pair(t)
-	events := inside(t, a, func() (*rtnetlink, error) { return openRtnetlink(tampering(1, DefaultProtocol), unix.RTNLGRP_NEIGH) })
+	events := inside(t, a, func() (*rtnetlink, error) {
+		return openRtnetlink(tampering(1, DefaultProtocol, DefaultMetric), unix.RTNLGRP_NEIGH)
+	})
 	defer events.close()
 	for _, protocol := range []string{"", "protocol 90"} {
 		ip(t, a, "neighbor add 10.0.0.9 dev e0 lladdr 02:00:00:00:00:09 "+protocol, "neighbor del 10.0.0.9 dev e0")

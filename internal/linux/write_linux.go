@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"net/netip"
 	"slices"
 
 	"golang.org/x/sys/unix"
@@ -22,6 +23,8 @@ type change struct {
 	replace bool
 	metric  uint32
 	target  *target // nil removes the route
+	source  netip.Addr
+	only    []byte // encoded next hops: a removal hits only a route of ours that has them
 	err     error
 }
 
@@ -42,6 +45,7 @@ func (f *FIB) writeBatch() bool {
 	}
 	f.failure = cmp.Or(f.failure, f.pinNeighbors(false))
 	f.writer.apply(changes)
+	f.retryOnLink(changes)
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	for i := range changes {
@@ -67,10 +71,16 @@ func (f *FIB) takeBatch() ([]change, bool) {
 			t = nil
 		}
 		if t == nil && !e.has(present) {
-			f.table.set(k, e, e&^queued)
+			f.table.set(k, e, e&^(queued|shared))
 			continue
 		}
-		changes = append(changes, change{key: k, replace: e.has(present), metric: f.cfg.Metric, target: t})
+		if e.has(shared) && e.has(present) { // An audit can remove our route without touching the other.
+			f.table.set(k, e, e&^queued)
+			signal(f.doubt)
+			continue
+		}
+		f.table.set(k, e, e&^shared) // A new route goes in only if no other has its metric.
+		changes = append(changes, change{key: k, replace: e.has(present), metric: f.cfg.Metric, target: t, source: f.sources.of(t)})
 	}
 	batches.Put((*[batchSize]key)(batch[:batchSize]))
 	f.writer.changes = changes
@@ -81,18 +91,18 @@ func (f *FIB) takeBatch() ([]change, bool) {
 func (f *FIB) record(c *change) {
 	old := f.table.get(c.key)
 	e, wanted := old&^queued, f.targets.get(old.target())
-	again := wanted != c.target
+	again := wanted != c.target || c.source != f.sources.of(c.target)
 	switch {
 	case c.err != nil:
 		if f.refusal == nil {
 			f.refusal = c.failure()
 		}
-		if c.target != nil && blamesHops(c.err) {
+		if c.target != nil && c.source == f.sources.of(c.target) && blamesHops(c.err) {
 			// The route that was to be replaced leads the wrong way now, so it goes.
 			c.target.refused, again = true, again || e.has(present)
 		}
 	case c.target == nil:
-		e &^= present
+		e &^= present | shared
 	default:
 		e |= present | current
 	}
@@ -178,7 +188,7 @@ func (w *writer) readRefusals(changes []change, firstSeq uint32) (lost error) {
 func (w *writer) encode(c *change) {
 	kind, flags, t := uint16(unix.RTM_NEWROUTE), uint16(unix.NLM_F_CREATE|unix.NLM_F_EXCL), c.target
 	if t == nil {
-		kind, flags, t = unix.RTM_DELROUTE, 0, &target{scope: unix.RT_SCOPE_NOWHERE}
+		kind, flags, t = unix.RTM_DELROUTE, 0, &target{scope: unix.RT_SCOPE_NOWHERE, attributes: c.only}
 	} else if c.replace {
 		flags = unix.NLM_F_CREATE | unix.NLM_F_REPLACE
 	}
@@ -190,6 +200,9 @@ func (w *writer) encode(c *change) {
 	b = appendAttribute(b, unix.RTA_DST, c.key.address())
 	b = appendUint32(b, unix.RTA_TABLE, w.table)
 	b = appendUint32(b, unix.RTA_PRIORITY, c.metric)
+	if c.source.IsValid() {
+		b = appendAttribute(b, unix.RTA_PREFSRC, c.source.AsSlice())
+	}
 	w.out = append(b, t.attributes...)
 	endMessage(w.out[start:])
 }
