@@ -16,7 +16,7 @@ type externals struct {
 	e          *Engine
 	review     timers.Timer
 	routes     map[netip.Prefix]External
-	translated map[netip.Prefix]packet.ExternalLSA
+	translated map[netip.Prefix]translation
 	lsas       prefixLSAs
 	basis      []externalBasis
 	opaque     int // our AS-scope LSAs of other types
@@ -68,6 +68,9 @@ func (x *externals) changed(p netip.Prefix) {
 	if len(x.translated) > 0 { // a range may take its metric from it
 		x.e.table.retranslate()
 	}
+	if x.translated[p].aggregate() { // it has a discard route only while we have no route of our own
+		x.e.table.review(x.e.table.index[p])
+	}
 }
 
 // asbr reports whether the router-LSA needs the E bit (§12.4.1, RFC 3101 §3.1, RFC 5250 §5).
@@ -89,7 +92,7 @@ func (e *Engine) externalBasis() (basis []externalBasis) {
 	for _, a := range e.areas {
 		basis = append(basis, externalBasis{a, a.attached(), e.givesDefault(), a.cfg.NoSummary, a.cfg.DefaultCost, Address{}})
 		if a.cfg.Type == NSSA {
-			basis = append(basis, externalBasis{area: a, address: Address{Peer: a.ownAddress()}})
+			basis = append(basis, externalBasis{area: a, address: Address{Peer: a.forwardingAddress()}})
 		}
 		for _, i := range a.ifaces {
 			for n := 0; i.sharesNetwork() && n < len(i.cfg.Addrs); n++ {
@@ -137,9 +140,8 @@ func (x *externals) originate(p netip.Prefix) {
 		}
 	}
 	lsa := e.externalLSA(route, (*area).normal)
-	// RFC 3101 §3.2 step 2: a translation replaces our own route only if it is better.
-	if t, ok := x.translated[p]; ok && (!wanted || cmp.Or(compareBool(t.Type2, lsa.Type2), cmp.Compare(t.Metric, lsa.Metric)) < 0) {
-		lsa, wanted = t, true
+	if t, ok := x.translated[p]; ok && (!wanted || t.supplants(route)) {
+		lsa, wanted = t.lsa, true
 	}
 	if !wanted || !carried || e.hasPreferredEquivalent(&lsa, nil, false) {
 		x.lsas.remove(p)

@@ -44,7 +44,9 @@ func (a *area) collectFirstHops() {
 	}
 	if a.e.stubRouter() { // §16.1 takes the costs that our router-LSA gives
 		for n := range t.first {
-			t.first[n].Cost = math.MaxUint16
+			if !t.hops[n].virtual() {
+				t.first[n].Cost = math.MaxUint16
+			}
 		}
 	}
 	if len(t.sets) > maxCachedSets || !slices.Equal(t.hops, t.lastHops) {
@@ -86,11 +88,10 @@ func (n *neighbor) addHops(v spf.Index, cost uint32) {
 	i, t := n.iface, &n.iface.area.topology
 	first := spf.FirstHop{To: v, From: t.root, Cost: cost}
 	switch {
-	case i.virtual(): // packets take the transit area's path, unless §16.3 finds a better one
+	case i.virtual(): // §16.3 finds the real ones, and compares costs that a link's 16 bits may not hold
 		if transit := i.e.area(i.cfg.transit); transit != nil && transit.router(n.id) != nil {
-			for _, hop := range transit.router(n.id).hops {
-				t.add(first, hop)
-			}
+			first.Cost = max(transit.router(n.id).cost, 1)
+			t.add(first, NextHop{Interface: virtualHop, Gateway: n.id.Addr()})
 		}
 	case i.e.v2() || !i.e.ipv4 || i.hopsFromHellos:
 		t.add(first, i.nextHop(n.addr))
@@ -141,6 +142,12 @@ func (f *firstHops) nextHops(via []uint64, old []NextHop) []NextHop {
 	}
 	return hops
 }
+
+// virtualHop is the interface of a next hop that stands for a virtual link, with the far end's router ID as its gateway.
+// No route keeps one.
+const virtualHop = -1
+
+func (h NextHop) virtual() bool { return h.Interface == virtualHop }
 
 func (h NextHop) direct() bool { return !h.Gateway.IsValid() }
 

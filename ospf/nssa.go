@@ -42,10 +42,10 @@ func (a *area) originateNSSA(p netip.Prefix, route External, wanted bool) {
 	// The P bit stays clear if we also originate a type-5 LSA.
 	propagate := !slices.ContainsFunc(e.areas, func(b *area) bool { return b.normal() && b.attached() })
 	if wanted && propagate && !lsa.Forward.IsValid() {
-		lsa.Forward = a.ownAddress()
+		lsa.Forward = a.forwardingAddress()
 		if wanted = lsa.Forward.IsValid(); !wanted && a.attached() {
 			e.problem(CauseNoAddress, nil, 0, netip.Addr{}, "external routes are not announced in area %s, where they need "+
-				"a forwarding address: give an interface in that area a routable address", a.id)
+				"a forwarding address: give an interface in that area a routable address, without a peer", a.id)
 		}
 	}
 	if !wanted || e.hasPreferredEquivalent(&lsa, a, propagate) {
@@ -62,29 +62,51 @@ func (a *area) originateNSSA(p netip.Prefix, route External, wanted bool) {
 	a.nssa.lsas.set(p, lsaContents{options, e.scratch.body})
 }
 
-// ownAddress returns one that the area can reach: a loopback's, or else a passive interface's, or else any (§2.3).
-func (a *area) ownAddress() netip.Addr {
-	var loopback, passive, other []netip.Addr
+// addressRank orders our addresses as forwarding addresses: lower is preferred (§2.3).
+type addressRank uint8
+
+const (
+	rankLoopback addressRank = iota
+	rankPassive
+	rankActive
+	rankPeered // only the neighbor announces it (RFC 2328 §12.4.1.1)
+	rankUnannounced
+)
+
+func (i *iface) rankOf(a Address) addressRank {
+	announced := a.subnet().Contains(a.Prefix.Addr()) || i.hostRoutes && !i.cfg.Passive
+	switch {
+	case i.cfg.Loopback:
+		return rankLoopback
+	case announced && i.cfg.Passive:
+		return rankPassive
+	case announced:
+		return rankActive
+	case !i.cfg.Passive:
+		return rankPeered
+	}
+	return rankUnannounced
+}
+
+// ownAddress returns our preferred address in the area, of those that rank no worse than given.
+func (a *area) ownAddress(worst addressRank) (best netip.Addr) {
 	for _, i := range a.ifaces {
 		for _, address := range i.cfg.Addrs {
-			switch addr := address.Prefix.Addr(); {
-			case i.state == InterfaceDown || !a.e.routable(addr):
-			case i.cfg.Loopback:
-				loopback = append(loopback, addr)
-			case i.cfg.Passive:
-				passive = append(passive, addr)
-			default:
-				other = append(other, addr)
+			addr := address.Prefix.Addr()
+			if i.state == InterfaceDown || !a.e.routable(addr) {
+				continue
+			}
+			rank := i.rankOf(address)
+			if rank < worst || rank == worst && (!best.IsValid() || addr.Less(best)) {
+				best, worst = addr, rank
 			}
 		}
 	}
-	for _, addrs := range [][]netip.Addr{loopback, passive, other} {
-		if len(addrs) > 0 {
-			return slices.MinFunc(addrs, netip.Addr.Compare)
-		}
-	}
-	return netip.Addr{}
+	return best
 }
+
+// forwardingAddress returns an address of ours that the area has a route to (§2.5 step 3).
+func (a *area) forwardingAddress() netip.Addr { return a.ownAddress(rankPeered) }
 
 // electTranslator is §3.1.
 func (a *area) electTranslator() {
@@ -111,11 +133,27 @@ func (a *area) losesElection() bool {
 	return false
 }
 
+// translation is an AS-external-LSA that stands for type-7 LSAs.
+type translation struct {
+	lsa     packet.ExternalLSA
+	cost    uint32 // of our route by it: the type 2 metric, or the type 1 metric with the distance
+	rangeOf *area  // the NSSA whose range it aggregates, or nil
+}
+
+func (t translation) aggregate() bool { return t.rangeOf != nil }
+
+// supplants reports whether the translation takes the place of our own route to the same prefix. An aggregate
+// has taken that route in (§3.2 step 3). Any other must be the better path (§3.2 step 2, §2.5 steps 6b and 6d).
+func (t translation) supplants(own External) bool {
+	return t.aggregate() || cmp.Or(compareBool(t.lsa.Type2, !own.Type1), cmp.Compare(t.cost, own.Metric)) < 0
+}
+
 // aggregate gathers the type-7 LSAs that best match one range.
 type aggregate struct {
+	area         *area
 	cost         uint32 // the range's own, if it has one
 	parts        int
-	last         packet.ExternalLSA
+	last         translation
 	type2        bool
 	cost1, cost2 uint32
 }
@@ -137,7 +175,7 @@ func (e *Engine) translate() {
 	if !e.nssaBorder() && len(x.translated) == 0 {
 		return
 	}
-	wanted, ranges := map[netip.Prefix]packet.ExternalLSA{}, map[netip.Prefix]*aggregate{}
+	wanted, ranges := map[netip.Prefix]translation{}, map[netip.Prefix]*aggregate{}
 	for _, d := range e.table.dests {
 		if d.kind != External1 && d.kind != External2 || !slices.ContainsFunc(d.offers, func(o offer) bool { return o.propagate }) {
 			continue
@@ -147,14 +185,18 @@ func (e *Engine) translate() {
 			continue
 		}
 		lsa := packet.ExternalLSA{IPv4: e.ipv4, Prefix: d.prefix, Metric: o.metric, Type2: o.type2, Forward: *o.forward, Tag: o.tag}
+		t := translation{lsa: lsa, cost: d.cost}
+		if o.type2 {
+			t.cost = d.type2Cost
+		}
 		switch r := e.bestRange(o.area.cfg.NSSARanges, d.prefix); {
 		case r == nil: // step 2; a deposed translator keeps what it has (§3.3)
-			if o.area.nssa.translates || x.translated[d.prefix] == lsa {
-				wanted[d.prefix] = lsa
+			if o.area.nssa.translates || x.translated[d.prefix].lsa == lsa {
+				wanted[d.prefix] = t
 			}
 		case !r.Hide && o.area.nssa.translates:
-			g := cmp.Or(ranges[r.Prefix], &aggregate{cost: r.Cost})
-			g.parts, g.last, ranges[r.Prefix] = g.parts+1, lsa, g
+			g := cmp.Or(ranges[r.Prefix], &aggregate{area: o.area, cost: r.Cost})
+			g.parts, g.last, ranges[r.Prefix] = g.parts+1, t, g
 			g.add(o.type2, d.cost, d.type2Cost)
 		}
 	}
@@ -166,13 +208,37 @@ func (e *Engine) translate() {
 	for _, p := range slices.Concat(sortedPrefixes(old), sortedPrefixes(wanted)) {
 		if old[p] != wanted[p] {
 			x.originate(p)
+			e.table.setAggregate(p, old[p].aggregate(), wanted[p].aggregate())
 		}
 	}
 }
 
+// setAggregate keeps an entry in the table for a range that we announce, so that it can have a discard route.
+func (t *table) setAggregate(p netip.Prefix, was, is bool) {
+	from := source{kind: offerAggregate}
+	if was || is {
+		t.retract(p, from)
+	}
+	if is {
+		t.offer(p, offer{source: from})
+	}
+}
+
+// aggregatePath is the discard route of an NSSA range that we announce. Without it the range's unused parts would
+// follow a shorter prefix back to a router that sends them to us. A route of the NSSA or of our own serves instead.
+func (t *table) aggregatePath(d *dest, winner *offer) (path, bool) {
+	x := &t.e.externals
+	g := x.translated[d.prefix]
+	if !g.aggregate() || winner != nil && winner.area != nil {
+		return path{}, false
+	}
+	_, own := x.routes[d.prefix]
+	return path{kind: Discard, aggregate: true, area: g.rangeOf.id, cost: g.lsa.Metric}, !own
+}
+
 // translateRange is §3.2 step 3.
-func (e *Engine) translateRange(p netip.Prefix, g *aggregate) packet.ExternalLSA {
-	if g.parts == 1 && g.last.Prefix == p {
+func (e *Engine) translateRange(p netip.Prefix, g *aggregate) translation {
+	if g.parts == 1 && g.last.lsa.Prefix == p {
 		return g.last
 	}
 	if own, ok := e.externals.routes[p]; ok {
@@ -182,5 +248,6 @@ func (e *Engine) translateRange(p netip.Prefix, g *aggregate) packet.ExternalLSA
 	if g.type2 {
 		metric = g.cost2 + 1
 	}
-	return packet.ExternalLSA{IPv4: e.ipv4, Prefix: p, Type2: g.type2, Metric: min(cmp.Or(g.cost, metric), packet.LSInfinity-1)}
+	metric = min(cmp.Or(g.cost, metric), packet.LSInfinity-1)
+	return translation{lsa: packet.ExternalLSA{IPv4: e.ipv4, Prefix: p, Type2: g.type2, Metric: metric}, rangeOf: g.area}
 }

@@ -19,11 +19,44 @@ func (t *table) prefer(best *path, p path) {
 	}
 }
 
-// improve is §16.3 step 5: a transit area's path changes the cost and the next hops, and nothing else.
-func (t *table) improve(best *path, p path) {
-	if best.kind != Unreachable && best.area == packet.Backbone {
+// transitPaths gathers the paths that the summaries of transit areas give to one destination (§16.3).
+type transitPaths struct {
+	best   path
+	farEnd path // the best of those through the far ends of our virtual links
+}
+
+func (t *table) addTransit(to *transitPaths, a *area, br packet.RouterID, metric uint32) {
+	p, ok := summaryPath(a, a.router(br), metric)
+	if !ok {
+		return
+	}
+	t.prefer(&to.best, p)
+	if a.virtualLinkTo(br) != nil {
+		t.prefer(&to.farEnd, p)
+	}
+}
+
+// improve is §16.3 step 5: a transit area's path changes a backbone route's cost and next hops, and nothing else.
+// A route that is left with only virtual next hops is discarded, unless a far end summarizes it at a higher cost.
+// That end then has a way of its own, such as an intra-area path, which it prefers to the one that we counted on.
+func (t *table) improve(best *path, by transitPaths) {
+	if best.kind == Unreachable || best.area != packet.Backbone {
+		return
+	}
+	if p := by.best; p.kind != Unreachable {
 		p.kind, p.area, p.options = best.kind, best.area, best.options
 		t.prefer(best, p)
+	}
+	if !slices.ContainsFunc(best.hops, NextHop.virtual) {
+		return
+	}
+	switch actual := slices.DeleteFunc(slices.Clone(best.hops), NextHop.virtual); {
+	case len(actual) > 0:
+		best.hops = actual
+	case by.farEnd.kind != Unreachable:
+		best.cost, best.hops = by.farEnd.cost, by.farEnd.hops
+	default:
+		*best = path{}
 	}
 }
 
@@ -40,8 +73,9 @@ func summaryPath(a *area, br *node, metric uint32) (path, bool) {
 
 // internalPath is §16.1 to §16.3 for one prefix.
 func (t *table) internalPath(d *dest) path {
-	var intra, inter, discard path
-	connected, transit := false, false
+	var intra, nonBackbone, inter, discard path
+	var transit transitPaths
+	connected := false
 	for n := range d.offers {
 		switch o := &d.offers[n]; o.kind {
 		case offerLocal:
@@ -53,11 +87,19 @@ func (t *table) internalPath(d *dest) path {
 		case offerRange:
 			discard = path{kind: Discard, area: o.area.id, cost: o.metric}
 		case offerStub, offerNetwork:
-			if v := o.node(); v.reached {
-				t.prefer(&intra, path{kind: IntraArea, area: o.area.id, cost: v.cost + o.metric, hops: v.hops})
+			v := o.node()
+			if !v.reached || o.kind == offerNetwork && d.hasLaterNetwork(o) {
+				continue
+			}
+			p := path{kind: IntraArea, area: o.area.id, cost: v.cost + o.metric, hops: v.hops}
+			t.prefer(&intra, p)
+			if p.area != packet.Backbone {
+				t.prefer(&nonBackbone, p)
 			}
 		case offerSummary:
-			transit = transit || o.area.topology.transit
+			if o.area.topology.transit {
+				t.addTransit(&transit, o.area, o.adv, o.metric)
+			}
 			if p, ok := summaryPath(o.area, o.node(), o.metric); ok && t.examines(o.area) {
 				t.prefer(&inter, p)
 			}
@@ -69,16 +111,23 @@ func (t *table) internalPath(d *dest) path {
 			return discard
 		}
 	}
-	for n := 0; transit && n < len(d.offers); n++ {
-		if o := &d.offers[n]; o.kind == offerSummary && o.area.topology.transit {
-			if p, ok := summaryPath(o.area, o.node(), o.metric); ok {
-				t.improve(&best, p)
-			}
-		}
+	if t.improve(&best, transit); best.kind == Unreachable {
+		best = nonBackbone
 	}
 	// The far end of a link may announce our address (§12.4.1.1, option 1).
 	best.connected = best.kind != Unreachable && (connected || d.prefix.IsSingleIP() && t.e.ownAddrs[d.prefix.Addr()])
 	return best
+}
+
+// hasLaterNetwork reports whether a network-LSA with a higher ID gives the prefix at the same cost (§16.1 step 4).
+func (d *dest) hasLaterNetwork(o *offer) bool {
+	for n := range d.offers {
+		other := &d.offers[n]
+		if other.kind == offerNetwork && other.area == o.area && other.id > o.id && other.node().reached && other.node().cost == o.node().cost {
+			return true
+		}
+	}
+	return false
 }
 
 // findASBRs works out each AS boundary router's entry for each area, and reports whether any has changed.
@@ -90,21 +139,32 @@ func (t *table) findASBRs() bool {
 			found[id] = append(found[id], p)
 		}
 	}
-	for _, a := range t.e.areas {
-		if !a.topology.transit {
-			continue
-		}
-		for key, body := range a.topology.asbrSummaries {
-			if p, ok := summaryPath(a, a.router(key.Adv), body.Metric); ok && len(found[body.Router]) > 0 {
-				t.improve(&found[body.Router][0], p)
-			}
-		}
-	}
+	t.improveASBRs(found)
 	same := maps.EqualFunc(found, t.asbrs, func(a, b []path) bool {
 		return slices.EqualFunc(a, b, func(p, q path) bool { return p.same(&q) })
 	})
 	t.asbrs = found
 	return !same
+}
+
+// improveASBRs is §16.3 for the backbone's entries, which come first.
+func (t *table) improveASBRs(found map[packet.RouterID][]path) {
+	transit := map[packet.RouterID]transitPaths{}
+	for _, a := range t.e.areas {
+		if !a.topology.transit {
+			continue
+		}
+		for key, body := range a.topology.asbrSummaries {
+			paths := transit[body.Router]
+			t.addTransit(&paths, a, key.Adv, body.Metric)
+			transit[body.Router] = paths
+		}
+	}
+	for id, paths := range found {
+		if t.improve(&paths[0], transit[id]); paths[0].kind == Unreachable {
+			found[id] = paths[1:]
+		}
+	}
 }
 
 // asbrsIn returns the paths that one area gives.
@@ -156,7 +216,7 @@ func (t *table) carriesExternals(id packet.AreaID) bool {
 func (t *table) forwardingPath(addr netip.Addr) *path {
 	d, known := t.forwardDests[addr]
 	for bits := addr.BitLen(); !known && bits >= 0; bits-- {
-		if match := t.index[netip.PrefixFrom(addr, bits).Masked()]; match != nil && (match.internal() || match.kind == Discard) {
+		if match := t.index[netip.PrefixFrom(addr, bits).Masked()]; match != nil && match.outranksExternals() {
 			d = match
 			break
 		}

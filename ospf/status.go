@@ -144,7 +144,7 @@ func (e *Engine) BorderRouters() []BorderRouter {
 			if n.reached && n.border&(packet.FlagB|packet.FlagE) != 0 {
 				list = append(list, BorderRouter{
 					RouterID: a.topology.graph.Vertices[v].Key.Router, Area: a.id, Type: IntraArea, Cost: n.cost,
-					ABR: n.border&packet.FlagB != 0, ASBR: n.border&packet.FlagE != 0, NextHops: n.hops,
+					ABR: n.border&packet.FlagB != 0, ASBR: n.border&packet.FlagE != 0, NextHops: e.throughTransit(n.hops),
 				})
 			}
 		}

@@ -130,6 +130,9 @@ func (a *area) wantedSummaries() map[netip.Prefix]uint32 {
 			}
 		}
 	}
+	if a.cfg.Type == NSSA { // it would override the type-7 defaults (RFC 3101 §2.7)
+		delete(wanted, e.defaultRoute())
+	}
 	if e.givesDefault() && (a.cfg.Type == StubArea || a.cfg.Type == NSSA && a.cfg.NoSummary) { // §12.4.3.1, RFC 3101 §2.7
 		wanted[e.defaultRoute()] = a.cfg.DefaultCost
 	}

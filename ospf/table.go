@@ -60,24 +60,30 @@ type path struct {
 	options   packet.Options // of an AS boundary router
 	kind      RouteType
 	connected bool
+	aggregate bool // it is the discard route of an NSSA range
 }
 
 func (p *path) same(q *path) bool {
 	return p.kind == q.kind && p.cost == q.cost && p.area == q.area && p.type2Cost == q.type2Cost &&
-		p.tag == q.tag && p.options == q.options && p.connected == q.connected && sameHops(p.hops, q.hops)
+		p.tag == q.tag && p.options == q.options && p.connected == q.connected && p.aggregate == q.aggregate &&
+		sameHops(p.hops, q.hops)
 }
 
 func (p *path) internal() bool { return p.kind == IntraArea || p.kind == InterArea }
 
+// outranksExternals reports whether the path is internal, or the discard route of an area range.
+func (p *path) outranksExternals() bool { return p.internal() || p.kind == Discard && !p.aggregate }
+
 type offerKind uint8
 
 const (
-	offerLocal    offerKind = iota // a prefix of our own
-	offerRange                     // an active range of our own
-	offerStub                      // a stub link, or a prefix of an intra-area-prefix-LSA
-	offerNetwork                   // an OSPFv2 network-LSA's
-	offerSummary                   // a summary-LSA's
-	offerExternal                  // an AS-external-LSA's, or with an area an NSSA-LSA's
+	offerLocal     offerKind = iota // a prefix of our own
+	offerRange                      // an active range of our own
+	offerAggregate                  // an NSSA range that we announce
+	offerStub                       // a stub link, or a prefix of an intra-area-prefix-LSA
+	offerNetwork                    // an OSPFv2 network-LSA's
+	offerSummary                    // a summary-LSA's
+	offerExternal                   // an AS-external-LSA's, or with an area an NSSA-LSA's
 )
 
 // source is who makes an offer.
@@ -208,8 +214,11 @@ func (t *table) calculate() {
 		t.rest(e.abr || t.forwarding > 0)
 	}
 	for _, d := range t.dirty {
-		if d.dirty = false; !d.internal() && d.kind != Discard {
-			best, _ := t.externalPath(d)
+		if d.dirty = false; !d.outranksExternals() {
+			best, winner := t.externalPath(d)
+			if discard, ok := t.aggregatePath(d, winner); ok {
+				best = discard
+			}
 			t.set(d, best)
 		}
 		t.translationStale = e.externals.reconsider(d) || t.translationStale
@@ -243,7 +252,7 @@ func (t *table) retranslate() {
 // settleInternal finds intra-area and inter-area paths first, since external ones may lead through them.
 func (t *table) settleInternal(dests []*dest) {
 	for _, d := range dests {
-		if best := t.internalPath(d); best.kind != Unreachable || d.internal() || d.kind == Discard {
+		if best := t.internalPath(d); best.kind != Unreachable || d.outranksExternals() {
 			t.summariesStale = t.set(d, best) || t.summariesStale
 		}
 	}

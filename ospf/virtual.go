@@ -51,14 +51,15 @@ func (a *area) virtualLinkTo(peer packet.RouterID) *iface {
 }
 
 // virtualSource is the global address that our OSPFv3 virtual links across the area use (RFC 5340 §4.7).
+// It is announced for that purpose.
 func (a *area) virtualSource() netip.Addr {
 	if a.e.v2() || len(a.cfg.VirtualLinks) == 0 {
 		return netip.Addr{}
 	}
-	addr := a.ownAddress()
+	addr := a.ownAddress(rankUnannounced)
 	for _, other := range a.e.areas {
 		if !addr.IsValid() {
-			addr = other.ownAddress()
+			addr = other.ownAddress(rankUnannounced)
 		}
 	}
 	return addr
@@ -94,6 +95,21 @@ func (e *Engine) updateVirtualLinks() {
 	}
 }
 
+// throughTransit returns a list of next hops in which those towards its far end stand for each virtual link.
+func (e *Engine) throughTransit(hops []NextHop) []NextHop {
+	actual := slices.DeleteFunc(slices.Clone(hops), NextHop.virtual)
+	for v := range e.eachIface {
+		transit := e.area(v.cfg.transit)
+		if !v.virtual() || transit == nil || !slices.Contains(hops, NextHop{Interface: virtualHop, Gateway: v.cfg.peer.Addr()}) {
+			continue
+		}
+		if peer := transit.router(v.cfg.peer); peer != nil {
+			actual = append(actual, peer.hops...)
+		}
+	}
+	return tidyHops(actual)
+}
+
 type farEnd struct {
 	index         int
 	local, remote netip.Addr
@@ -107,12 +123,22 @@ func (i *iface) findFarEnd() (farEnd, bool) {
 		return farEnd{}, false
 	}
 	peer := transit.router(i.cfg.peer)
-	if peer == nil || peer.cost > math.MaxUint16 {
+	limit := uint32(math.MaxUint16) // §15
+	if e.stubRouter() {             // our own metric is raised only to keep transit traffic away (RFC 6987 §2)
+		limit += math.MaxUint16
+	}
+	if peer != nil && peer.cost > limit {
+		i.standingProblem(CauseLimit, "the virtual link is down, since its path costs more than 65535: "+
+			"lower the costs in the transit area, or turn off stub-router on the way")
+		return farEnd{}, false
+	}
+	delete(e.problems, problemKey{cause: CauseLimit, iface: i})
+	if peer == nil {
 		return farEnd{}, false
 	}
 	v, _ := transit.topology.graph.Find(routerVertex(i.cfg.peer))
 	hop := peer.hops[0]
-	end := farEnd{index: hop.Interface, cost: uint16(max(peer.cost, 1))}
+	end := farEnd{index: hop.Interface, cost: uint16(min(max(peer.cost, 1), math.MaxUint16))}
 	if e.v2() {
 		for _, out := range e.ifaces[hop.Interface] {
 			if out.area == transit && out.leadsTo(hop.Gateway) {
