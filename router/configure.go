@@ -203,6 +203,7 @@ func (r *Router) prefixesOf(in *instance) (prefixes []netip.Prefix) {
 
 // refresh gives the engines the links as they are now, and opens and closes ports to match.
 func (r *Router) refresh() {
+	r.bfd.stale = true
 	for _, in := range r.instances {
 		r.configure(in)
 	}

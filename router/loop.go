@@ -48,12 +48,16 @@ func (r *Router) turn() (deadline time.Duration, finished bool) {
 		r.refresh()
 	}
 	r.ports.deliver(now)
+	r.bfd.deliver(now)
 	deadline = r.ports.retryAt
 	for _, in := range r.instances {
 		deadline = min(deadline, r.run(in))
 	}
 	for _, in := range r.retiring {
 		deadline = min(deadline, r.run(in))
+	}
+	if r.host != nil && !r.closed {
+		r.bfd.follow(r.instances, r.links)
 	}
 	if r.exporter.followRoutes() {
 		deadline = now

@@ -40,6 +40,7 @@ func (r *Router) Problems() []Problem {
 	var uses []linux.Use
 	r.mu.Lock()
 	problems = append(problems, r.idleEntries()...)
+	problems = append(problems, r.bfdProblems()...)
 	if r.host != nil {
 		uses = r.host.uses
 	}

@@ -75,6 +75,7 @@ type Router struct {
 	watchers watchers
 	rib      *rib
 	exporter exporter
+	bfd      bfdClient
 }
 
 // Start starts a router, which runs until ctx ends or [Router.Close] is called.
@@ -87,6 +88,7 @@ func Start(ctx context.Context, opts Options) (*Router, error) {
 	r.exporter = exporter{troubles: &r.troubles, now: r.now, hostRoutes: map[hostKey]HostRoute{}, announced: map[netip.Prefix]ospf.External{}}
 	r.epoch, r.troubles.log = r.started.Round(0), r.log
 	r.state = &stateDir{path: opts.StateDir, troubles: &r.troubles, files: map[packet.RouterID]*stateFile{}}
+	r.bfd.init(r)
 	if opts.FIB != nil {
 		r.rib.fib = newFIBQueue(opts.FIB, &r.troubles)
 	}
@@ -181,6 +183,7 @@ func (r *Router) release() {
 	r.refresh()
 	r.state.settle()
 	r.mu.Unlock()
+	r.bfd.monitor.Close()
 	r.tasks.Wait()
 	r.ports.readers.Wait()
 	if r.rib.fib != nil {

@@ -177,6 +177,7 @@ func (r *Router) report(in *instance, events []ospf.Event) {
 				Name: e.Interface, Area: e.Area, State: e.InterfaceState,
 			}}})
 		case ospf.NeighborChanged:
+			r.bfd.stale = true
 			r.logNeighbor(in, e)
 			r.watchers.publish(Event{Kind: NeighborChanged, Neighbor: &Neighbor{in.name, ospf.NeighborStatus{
 				RouterID: e.Neighbor, Addr: e.Addr, Interface: e.Interface, Area: e.Area, State: e.State,

@@ -125,6 +125,11 @@ func (c *Client) Neighbors(ctx context.Context) ([]router.Neighbor, error) {
 	return list[router.Neighbor](ctx, c, "neighbors")
 }
 
+// BFDSessions is [router.Router.BFDSessions].
+func (c *Client) BFDSessions(ctx context.Context) ([]router.BFDSession, error) {
+	return list[router.BFDSession](ctx, c, "bfd-sessions")
+}
+
 // Database is [router.Router.Database].
 func (c *Client) Database(ctx context.Context) ([]router.LSA, error) {
 	return list[router.LSA](ctx, c, "database")

@@ -48,6 +48,7 @@ func NewHandler(r *router.Router, level zap.AtomicLevel, reload func() error) ht
 	serveList(mux, "routes", r.Routes)
 	serveList(mux, "border-routers", r.BorderRouters)
 	serveList(mux, "overlays", r.Overlays)
+	serveList(mux, "bfd-sessions", r.BFDSessions)
 	serveList(mux, "problems", r.Problems)
 	mux.HandleFunc("GET /v1/events", func(w http.ResponseWriter, req *http.Request) { serveEvents(w, req, r) })
 	mux.Handle("POST /v1/announcements", newSessions(r))

@@ -98,6 +98,15 @@ func (c collector) Collect(out chan<- prometheus.Metric) {
 		s.add(neighbors, 1, n.Instance, n.Interface, n.State.String())
 		s[sample{neighborState, [4]string{n.Instance, n.Interface, n.RouterID.String()}}] = float64(n.State) + 1
 	}
+	for _, b := range c.router.BFDSessions() {
+		up := 0.0
+		if b.State == "up" {
+			up = 1
+		}
+		s.add(bfdUp, up, b.Interface, b.RouterID.String(), b.Addr.String())
+		s.add(bfdPackets, float64(b.Sent), b.Interface, b.RouterID.String(), b.Addr.String(), "sent")
+		s.add(bfdPackets, float64(b.Received), b.Interface, b.RouterID.String(), b.Addr.String(), "received")
+	}
 	for _, p := range c.router.Problems() {
 		s.add(problems, float64(p.Count), p.Instance, p.Interface, string(p.Cause))
 	}
@@ -137,6 +146,8 @@ var (
 	dropped       = &metric{"packets_dropped_total", "Packets received and refused.", []string{"process", "interface"}}
 	neighbors     = &metric{"neighbors", "Neighbors in a state.", []string{"process", "interface", "state"}}
 	neighborState = &metric{"neighbor_state", "A neighbor's state, from 1 (down) to 8 (full).", []string{"process", "interface", "neighbor"}}
+	bfdUp         = &metric{"bfd_session_up", "Whether a BFD session is up.", []string{"interface", "neighbor", "address"}}
+	bfdPackets    = &metric{"bfd_packets_total", "A BFD session's packets.", []string{"interface", "neighbor", "address", "direction"}}
 	problems      = &metric{"problems_total", "Faults seen; gospf doctor explains them.", []string{"process", "interface", "cause"}}
 )
 

@@ -37,6 +37,7 @@ type patient struct {
 	interfaces []router.Interface
 	neighbors  []router.Neighbor
 	problems   []router.Problem
+	bfd        []router.BFDSession
 }
 
 // Doctor says why a neighbor is not Full or traffic does not pass. It returns an error if it finds a fault.
@@ -47,6 +48,7 @@ func Doctor(ctx context.Context, c *control.Client, o Options, w io.Writer) erro
 		p.interfaces, errs[1] = c.Interfaces(ctx)
 		p.neighbors, errs[2] = c.Neighbors(ctx)
 		p.problems, errs[3] = c.Problems(ctx)
+		p.bfd, _ = c.BFDSessions(ctx) // an older daemon has none
 	}
 	if err := cmp.Or(errs[:]...); err != nil {
 		return err
@@ -102,6 +104,7 @@ func (p patient) diagnose() []finding {
 			findings = append(findings, p.examine(i)...)
 		}
 	}
+	findings = append(findings, examineBFD(p.bfd)...)
 	if k := p.status.Kernel; k != nil && k.Failed > 0 {
 		findings = append(findings, finding{Fault: true, Cause: router.CauseFIB, Message: fmt.Sprintf(
 			"the kernel refuses %d routes: 'gospf show routes' marks them, and 'gospf show problems' gives its reason", k.Failed)})

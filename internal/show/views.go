@@ -196,6 +196,8 @@ func (o Options) Check(view string) error {
 		known = names(ospf.InterfaceDown, ospf.InterfacePassive)
 	case neighbors.name:
 		known = names(overlay.Down, overlay.Full)
+	case "bfd":
+		known = []string{"admin-down", "down", "init", "up"}
 	case routes.name:
 		known = names(ospf.IntraArea, ospf.Discard)
 	case database.name:

@@ -48,6 +48,7 @@ func Show(rich show.RichForms) *cobra.Command {
 		s.command("status", "Sum up each instance", show.Status, ""),
 		s.command("interfaces", "List the interfaces that OSPF runs on", show.Interfaces, "area interface state", "interface"),
 		s.command("neighbors", "List the neighbors", show.Neighbors, "area interface state router", "neighbor", "neighbours"),
+		s.command("bfd", "List the BFD sessions", show.BFD, "interface state router"),
 		s.command("database", "List the LSAs", show.Database, "area interface router type detail"),
 		s.command("routes [ADDRESS | PREFIX]", "List the routes", show.Routes, "area interface type", "route"),
 		s.command("border-routers", "List the area border and AS boundary routers", show.BorderRouters, "area router"),
