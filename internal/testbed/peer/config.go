@@ -53,7 +53,9 @@ type Instance struct {
 	LABit bool
 	// ReferenceMbps makes the cost of an interface without one depend on its speed.
 	ReferenceMbps int
-	// GracefulRestart lets a peer restart gracefully. Every router helps.
+	// AnnounceOnly makes gospf a host router (RFC 8770).
+	AnnounceOnly bool
+	// GracefulRestart lets the router restart gracefully. Every router helps.
 	GracefulRestart bool
 }
 
@@ -98,6 +100,8 @@ type Interface struct {
 	Prio    *int // nil means 1
 	ospf.Timers
 	MTUIgnore bool
+	// BFD, unless zero, is the interval of a BFD session with each neighbor. The multiplier is 3.
+	BFD time.Duration
 	// Neighbors are sent unicast Hellos: on NBMA, and on other networks instead of multicast ones.
 	Neighbors []ospf.StaticNeighbor
 	Keys      []ospf.Key

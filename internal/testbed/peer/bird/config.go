@@ -20,10 +20,15 @@ func Config(c peer.Config) (string, error) {
 	w.If(c.RouterID.IsValid(), "router id %v;", c.RouterID)
 	w.Line("protocol device {}")
 	w.Line("protocol direct { check link; ipv4; ipv6; }")
-	for _, family := range []string{"ipv4", "ipv6"} {
-		w.Line("protocol kernel { learn; merge paths; scan time 2; "+
-			"%s { preference 200; import all; export where source != RTS_DEVICE && source != RTS_STATIC; }; }", family)
+	restarts := "no"
+	if slices.ContainsFunc(c.Instances, func(in peer.Instance) bool { return in.GracefulRestart }) {
+		restarts = "yes"
 	}
+	for _, family := range []string{"ipv4", "ipv6"} {
+		w.Line("protocol kernel { learn; merge paths; scan time 2; graceful restart %s; "+
+			"%s { preference 200; import all; export where source != RTS_DEVICE && source != RTS_STATIC; }; }", restarts, family)
+	}
+	w.bfd(c)
 	for n, in := range c.Instances {
 		if feature := lacks(in); feature != "" {
 			return "", peer.Lacks("BIRD", feature)
@@ -63,6 +68,16 @@ func lacks(in peer.Instance) string {
 type writer struct {
 	peer.Text
 	peer.Instance
+}
+
+func (w *writer) bfd(c peer.Config) {
+	var timers peer.Text
+	for _, in := range c.Instances {
+		for _, i := range in.Interfaces {
+			timers.If(i.BFD != 0, "  interface %q { interval %d ms; multiplier 3; };", i.Name, i.BFD.Milliseconds())
+		}
+	}
+	w.If(timers.Len() > 0, "protocol bfd {\n%s}", timers.String())
 }
 
 func (w *writer) instance(name string) {
@@ -184,6 +199,7 @@ func (w *writer) iface(i peer.Interface) {
 	w.Line("    interface %s {", cmp.Or(join(i.Match, ", "), `"`+i.Name+`"`))
 	w.If(i.Passive, "      stub yes;")
 	w.If(!i.Passive, "      type %s; priority %d;", networkNames[i.Network], i.Priority())
+	w.If(i.BFD != 0, "      bfd yes;")
 	w.Number("      cost %d;", i.CostIn(w.Instance))
 	w.timers(i.Timers)
 	for _, n := range i.Neighbors {

@@ -51,6 +51,8 @@ func (w *writer) instance(all []peer.Instance, n int) {
 	w.Number("instance-id = %d", int(in.InstanceID))
 	w.Number("reference-bandwidth = %d", in.ReferenceMbps)
 	w.If(in.StubRouter, "stub-router = true")
+	w.If(in.AnnounceOnly, "announce-only = true")
+	w.If(in.GracefulRestart, "graceful-restart = true")
 	w.If(in.LABit, "la-bit = true")
 	w.If(in.RFC1583, "rfc1583-compatibility = true")
 	w.If(in.DefaultRoute != "", "default-route = { when = %q, metric = 1 }", in.DefaultRoute)
@@ -114,6 +116,7 @@ func (w *writer) iface(i peer.Interface, in peer.Instance) {
 	w.If(i.Prio != nil, "priority = %d", i.Priority())
 	w.timers(i.Timers)
 	w.If(i.MTUIgnore, "mtu-ignore = true")
+	w.If(i.BFD != 0, "bfd = { min-interval = %q }", i.BFD)
 	w.radio(i.Radio)
 	w.If(len(i.Neighbors) > 0, "unicast = true")
 	for _, n := range i.Neighbors {
