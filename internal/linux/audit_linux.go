@@ -185,6 +185,8 @@ func (f *FIB) found(k key, r *kernelRoute) bool {
 		f.table.set(k, old, old|present|seen|current)
 	case old.has(queued) && !old.has(shared):
 		f.table.set(k, old, old|present|seen)
+	case f.inheriting || old.has(inherited):
+		f.table.set(k, old, old|present|seen|inherited)
 	default:
 		return false
 	}
@@ -203,12 +205,12 @@ func (f *FIB) sweep(complete bool) {
 	for k, old := range f.table.all() {
 		e := old &^ seen
 		if complete && !old.has(seen) {
-			e &^= present | current | shared
+			e &^= present | current | shared | inherited
 			if old.has(current) {
 				f.repairs++
 			}
 		}
-		if e.has(current) || e == 0 {
+		if e.has(current|inherited) || e == 0 {
 			f.table.set(k, old, e)
 		} else {
 			f.enqueue(k, old, e)

@@ -48,6 +48,10 @@ type FIB struct {
 	deadHops bool // the last audit saw some, on links that were down
 	repairs  uint64
 	closed   bool
+	// inheriting is set while the first audit takes over an earlier run's routes.
+	inheriting bool
+	// stale tells, by whether they are IPv6, if such routes and their neighbor entries are being kept.
+	stale map[bool]bool
 }
 
 // OpenFIB removes the routes that an earlier run left behind, and starts to look after the table.
@@ -83,9 +87,11 @@ func (f *FIB) open() (err error) {
 	if err := f.writer.remove([]change{{metric: f.cfg.Metric}}); err != nil {
 		return err
 	}
+	f.inheriting, f.stale = f.cfg.Inherit, map[bool]bool{false: f.cfg.Inherit, true: f.cfg.Inherit}
 	if err := f.audit(); err != nil {
 		return err
 	}
+	f.inheriting = false
 	f.events, err = openRtnetlink(tampering(f.writer.port, f.cfg.Protocol, f.cfg.Metric), unix.RTNLGRP_LINK, unix.RTNLGRP_NEIGH,
 		unix.RTNLGRP_IPV4_IFADDR, unix.RTNLGRP_IPV6_IFADDR, unix.RTNLGRP_IPV4_ROUTE, unix.RTNLGRP_IPV6_ROUTE)
 	return err
@@ -187,22 +193,29 @@ func (f *FIB) Stats() FIBStats {
 
 // Close removes all our routes from the kernel.
 func (f *FIB) Close() error {
+	if !f.stop() {
+		return nil
+	}
+	defer f.writer.close()
+
+	f.mu.Lock()
+	f.table, f.targets, f.queue, f.stale = table{}, targets{}, nil, nil
+	f.mu.Unlock()
+	return f.audit()
+}
+
+// stop ends the goroutines, and returns false if that had been done.
+func (f *FIB) stop() bool {
 	f.mu.Lock()
 	closed := f.closed
 	f.closed = true
 	f.mu.Unlock()
-	if closed {
-		return nil
+	if !closed {
+		close(f.done)
+		f.events.close()
+		f.running.Wait()
 	}
-	close(f.done)
-	f.events.close()
-	f.running.Wait()
-	defer f.writer.close()
-
-	f.mu.Lock()
-	f.table, f.targets, f.queue = table{}, targets{}, nil
-	f.mu.Unlock()
-	return f.audit()
+	return !closed
 }
 
 // run writes changes, and audits the kernel's table when it is in doubt or routes were refused.

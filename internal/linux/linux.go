@@ -63,6 +63,8 @@ type FIBConfig struct {
 	Table    uint32
 	Protocol uint8
 	Metric   uint32
+	// Inherit keeps the routes that an earlier run left behind, until they are replaced or [FIB.RemoveStale].
+	Inherit bool
 	// OnError is told, from the FIB's goroutine, of a failure that outlasted a retry. It is not told
 	// the same thing twice in a row.
 	OnError func(error)

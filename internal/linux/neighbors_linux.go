@@ -92,6 +92,7 @@ func (f *FIB) pinNeighbors(always bool) error {
 		want, wanted := missing[e.neighbor]
 		switch ours := e.protocol == f.cfg.Protocol; {
 		case !e.permanent:
+		case ours && !wanted && f.keepsStale(e.addr.Is6()):
 		case ours && !wanted:
 			unwanted = append(unwanted, e.neighbor)
 		case !ours || want == e.hardware:

@@ -36,11 +36,12 @@ func (k key) String() string { return netip.PrefixFrom(addrOf(k.address()), int(
 type entry uint32
 
 const (
-	queued  entry = 1 << iota // it waits to be written
-	present                   // the kernel holds a route of ours for it
-	current                   // and that is the one wanted
-	seen                      // the running audit has found it
-	shared                    // another program has added a route with the same metric, which replacing ours could destroy
+	queued    entry = 1 << iota // it waits to be written
+	present                     // the kernel holds a route of ours for it
+	current                     // and that is the one wanted
+	seen                        // the running audit has found it
+	shared                      // another program has added a route with the same metric, which replacing ours could destroy
+	inherited                   // the route is an earlier run's, and stays for now although none is wanted
 
 	flagBits = iota
 )
@@ -93,7 +94,7 @@ func (t *table) count(e entry, n int) {
 		t.pending += n
 	case e.has(current):
 		t.installed += n
-	case e != 0:
+	case e != 0 && !e.has(inherited):
 		t.failed += n
 	}
 }
