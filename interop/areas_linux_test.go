@@ -17,7 +17,7 @@ func twoBorders(b *bed, costToB2 int) {
 	b.wire("b2-core", 0, 10)
 }
 
-// FRR's OSPFv3 uses only one of two equally good border routers.
+// FRR 8's OSPFv3 uses only one of two equally good border routers, and FRR 10's does not always announce both.
 func TestBorderRoutersShareTheLoadUntilOneFallsSilent(t *testing.T) {
 	feature{
 		with: []column{frrV2, birdBoth, birdV3IPv4}, roles: []string{"in core", "b1 b2"},
@@ -55,10 +55,10 @@ func TestOneOfTwoEqualPathsToABorderRouterFallsSilent(t *testing.T) {
 	}.run(t)
 }
 
-// RFC 3509 §2. BIRD takes any router in two areas for a border router, and so does FRR's OSPFv3.
+// RFC 3509 §2. BIRD takes any router in two areas for a border router, and so does FRR 8's OSPFv3.
 func TestRouterInTwoAreasWithoutBackboneIsNoBorderRouter(t *testing.T) {
 	feature{
-		with: []column{frrV2}, roles: []string{"two"},
+		with: append(sinceFRR(10, frrV3), frrV2), roles: []string{"two"},
 		build: func(b *bed) {
 			b.add(0, "abr")
 			b.add(1, "two")
@@ -163,11 +163,11 @@ func translates(name string) check {
 	}
 }
 
-// FRR's OSPFv3 translates x1, but installs no route to it, as its forwarding address is on an attached network.
+// FRR 8's OSPFv3 translates x1, but installs no route to it, as its forwarding address is on an attached network.
 // It also resolves a forwarding address only once, so x1 comes after the other routes.
 func TestTotallyStubbyNSSA(t *testing.T) {
 	feature{
-		with: everyColumn, roles: []string{"abr", "in"}, except: "abr>x1",
+		with: everyColumn, roles: []string{"abr", "in"}, except: beforeFRR(10, "abr>x1"),
 		build: func(b *bed) {
 			b.add(1, "in")
 			b.add(0, "abr core")
@@ -189,11 +189,12 @@ func TestTotallyStubbyNSSA(t *testing.T) {
 	}.run(t)
 }
 
-// As above, FRR's translator installs none of the routes itself.
+// As above, FRR 8's translator installs none of the routes itself. FRR 10's announces the range back into the NSSA.
 func TestNSSARangeCondensesTranslatedRoutes(t *testing.T) {
 	const both = "172.20.2.0/23|fd20:0:2::/47"
 	feature{
-		with: []column{frrV3, birdBoth}, roles: []string{"abr"}, except: "*>default abr>x1 abr>x2 abr>x3",
+		with: []column{frrV3, birdBoth}, ifAble: []column{frrV2}, roles: []string{"abr"},
+		except: "*>default in>" + both + beforeFRR(10, " abr>x1 abr>x2 abr>x3"),
 		build: func(b *bed) {
 			b.add(1, "in")
 			b.add(0, "abr core")

@@ -14,7 +14,7 @@ import (
 	"github.com/gospf/gospf/ospf/packet"
 )
 
-// secure gives both ends of a link a key. Beside FRR, gospf is told of that peer's OSPFv3 digest.
+// secure gives both ends of a link a key. Beside an FRR before 9.1, gospf is told of that peer's OSPFv3 digest.
 func secure(b *bed, l *testbed.Link, algorithm packet.Algorithm, secret string) {
 	b.each(l, func(_ *testbed.Router, p peer.Protocol, i *peer.Interface) {
 		i.Keys = []ospf.Key{peer.Key(7, algorithm, secret)}
@@ -41,7 +41,9 @@ func TestAuthentication(t *testing.T) {
 	t.Parallel()
 	t.Run("simple and MD5", algorithms([]column{frrV2, birdV2}, packet.MD5, packet.Simple).run)
 	t.Run("HMAC", algorithms([]column{birdBoth, birdV3IPv4}, hmacs...).run)
-	t.Run("FRR 8 digest", algorithms([]column{frrV3}, packet.HMACSHA256).run)
+	sha256 := algorithms([]column{frrV3}, packet.HMACSHA256)
+	sha256.ifAble = []column{frrV2}
+	t.Run("SHA-256", sha256.run)
 }
 
 // The neighbor's dead interval is long, so it still remembers the last number when gospf returns.

@@ -177,6 +177,16 @@ func (b *bed) prefixes(destinations string, p peer.Protocol) (all []netip.Prefix
 	return all
 }
 
+// lacks says what a router of the network cannot do of its configuration, or returns nil.
+func (b *bed) lacks() error {
+	for _, r := range b.Routers {
+		if err := r.Kind.Lacks(r.Config); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
 // start starts the named routers, or all of them.
 func (b *bed) start(names ...string) {
 	b.t.Helper()

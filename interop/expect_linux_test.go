@@ -14,6 +14,7 @@ import (
 	"github.com/gospf/gospf/internal/testbed/netns"
 	"github.com/gospf/gospf/internal/testbed/netns/netnstest"
 	"github.com/gospf/gospf/internal/testbed/peer"
+	"github.com/gospf/gospf/internal/testbed/peer/frr"
 	"github.com/gospf/gospf/ospf/overlay"
 )
 
@@ -115,13 +116,23 @@ func sameRoutes(oracle *bed, except string) check {
 			maps.Copy(either, want)
 			for prefix, hops := range either {
 				toNeighborItself := prefix == testbed.Host(hops[0].Gateway) // FRR leaves these out, and BIRD does not.
-				if fmt.Sprint(got[prefix]) != fmt.Sprint(want[prefix]) && !toNeighborItself && !b.excepts(except, r, prefix) {
+				exempt := toNeighborItself || b.isFRRLinkEnd(prefix) || b.excepts(except, r, prefix)
+				if fmt.Sprint(got[prefix]) != fmt.Sprint(want[prefix]) && !exempt {
 					errs = append(errs, fmt.Errorf("%s reaches %v through %v; with %v it is %v", r.Name(), prefix, got[prefix], oracle, want[prefix]))
 				}
 			}
 		}
 		return errors.Join(errs...)
 	}
+}
+
+// isFRRLinkEnd reports whether a prefix is a router's IPv6 address on a link. On a point-to-point link, FRR 10 announces
+// that beside the link's subnet.
+func (b *bed) isFRRLinkEnd(prefix netip.Prefix) bool {
+	if b.kind != testbed.FRR || !frr.AtLeast(10, 0) || !prefix.IsSingleIP() {
+		return false
+	}
+	return slices.ContainsFunc(b.Links, func(l *testbed.Link) bool { return l.Address(l.Routers[0], peer.V3).Contains(prefix.Addr()) })
 }
 
 func (b *bed) excepts(except string, r *testbed.Router, prefix netip.Prefix) bool {

@@ -51,7 +51,7 @@ func TestNBMAWithConfiguredNeighborsAndPolling(t *testing.T) {
 // gospf has the lowest, a middle and the highest address in turn. FRR sends its Hellos by multicast, BIRD by unicast.
 func TestPointToMultipointNextHopsAreEachNeighborsOwn(t *testing.T) {
 	feature{
-		with: []column{frrV2, birdBoth}, roles: []string{"a", "b", "c"},
+		with: []column{frrV2, birdBoth}, ifAble: []column{frrV3}, roles: []string{"a", "b", "c"},
 		build: func(b *bed) {
 			b.add(0, "a b c")
 			cloud := b.join(peer.Interface{Name: "cloud", Network: ospf.PointToMultipoint}, "a b c")

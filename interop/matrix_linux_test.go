@@ -3,6 +3,7 @@ package interop
 import (
 	"flag"
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -10,6 +11,7 @@ import (
 	"github.com/gospf/gospf/internal/testbed"
 	"github.com/gospf/gospf/internal/testbed/netns/netnstest"
 	"github.com/gospf/gospf/internal/testbed/peer"
+	"github.com/gospf/gospf/internal/testbed/peer/frr"
 )
 
 var peersOnly = flag.Bool("peers-only", false, "run only the matrix's networks without gospf, to try out a new case")
@@ -21,6 +23,7 @@ const steadiness = 2 * time.Second
 // each role with gospf swapped in. All must meet want, and have the same prefixes and next hops on every router.
 type feature struct {
 	with   []column
+	ifAble []column // more, each skipped where the peer's release lacks what build asks
 	roles  []string // each names the routers that are gospf in one run
 	build  func(*bed)
 	want   check
@@ -53,6 +56,24 @@ func (c column) String() string {
 	return fmt.Sprint(c.kind, "_", strings.Trim(fmt.Sprint(c.protocols), "[]"))
 }
 
+func (c column) equal(other column) bool { return c.String() == other.String() }
+
+// sinceFRR returns the columns if the FRR at hand is at least of a major release.
+func sinceFRR(major int, columns ...column) []column {
+	if !frr.AtLeast(major, 0) {
+		return nil
+	}
+	return columns
+}
+
+// beforeFRR returns the exemptions if the FRR at hand is older than a major release.
+func beforeFRR(major int, except string) string {
+	if frr.AtLeast(major, 0) {
+		return ""
+	}
+	return except
+}
+
 // inParallel runs a test for each column.
 func inParallel(t *testing.T, columns []column, test func(*testing.T, column)) {
 	t.Parallel()
@@ -68,12 +89,18 @@ func (f feature) run(t *testing.T) {
 	if *peersOnly {
 		f.roles = nil
 	}
-	inParallel(t, f.with, func(t *testing.T, c column) {
+	inParallel(t, slices.Concat(f.with, f.ifAble), func(t *testing.T, c column) {
 		beds := []*bed{newBed(t, c.kind, c.protocols, "")}
 		for _, role := range f.roles {
 			beds = append(beds, newBed(t, c.kind, c.protocols, role))
 		}
-		first := step{"the start", func(b *bed) { f.build(b); b.start() }, f.want}
+		first := step{"the start", func(b *bed) {
+			f.build(b)
+			if lack := b.lacks(); lack != nil && slices.ContainsFunc(f.ifAble, c.equal) {
+				t.Skip(lack)
+			}
+			b.start()
+		}, f.want}
 		for _, s := range append([]step{first}, f.steps...) {
 			for _, b := range beds {
 				s.do(b)

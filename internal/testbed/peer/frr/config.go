@@ -52,7 +52,7 @@ func lacks(in peer.Instance) string {
 		switch {
 		case v3 && len(a.VirtualLinks) > 0:
 			return "virtual links in OSPFv3"
-		case !v3 && len(a.NSSARanges) > 0:
+		case !v3 && len(a.NSSARanges) > 0 && !AtLeast(9, 0):
 			return "NSSA ranges in OSPFv2"
 		case v3 && a.AlwaysTranslate:
 			return "translator setting in OSPFv3"
@@ -74,7 +74,7 @@ func interfaceLacks(i peer.Interface, v3 bool) string {
 		return "MANET interfaces"
 	case !peer.WholeSeconds(i.Timers):
 		return "timers in fractions of a second"
-	case v3 && (i.Network == ospf.NBMA || i.Network == ospf.PointToMultipoint):
+	case v3 && i.Network == ospf.NBMA, v3 && i.Network == ospf.PointToMultipoint && !AtLeast(10, 0):
 		return i.Network.String() + " interfaces in OSPFv3"
 	case len(i.Neighbors) > 0 && i.Network != ospf.NBMA:
 		return "unicast Hellos outside NBMA"
@@ -91,11 +91,21 @@ func interfaceLacks(i peer.Interface, v3 bool) string {
 			return "extended sequence numbers"
 		case !k.SendFrom.IsZero() || !k.SendUntil.IsZero():
 			return "key lifetimes"
-		case !v3 && k.Algorithm != packet.Simple && k.Algorithm != packet.MD5, v3 && k.Algorithm != packet.HMACSHA256:
+		case !hasAlgorithm(k.Algorithm, v3):
 			return k.Algorithm.String() + " in this version"
+		case !v3 && k.Algorithm == packet.HMACSHA256 && len(i.Keys) > 1:
+			return "second key beside an HMAC key"
 		}
 	}
 	return ""
+}
+
+// hasAlgorithm allows only SHA-256 of the HMACs, since the others need an FRR that is built with OpenSSL.
+func hasAlgorithm(a packet.Algorithm, v3 bool) bool {
+	if a == packet.HMACSHA256 {
+		return v3 || AtLeast(9, 1)
+	}
+	return !v3 && (a == packet.Simple || a == packet.MD5)
 }
 
 type writer struct {
@@ -169,6 +179,11 @@ func (w *writer) iface(i peer.Interface) {
 	if i.Network == ospf.NBMA {
 		network = "non-broadcast"
 	}
+	chained := w.Protocol == peer.V2 && len(i.Keys) > 0 && i.Keys[0].Algorithm == packet.HMACSHA256
+	if chained {
+		k := i.Keys[0]
+		w.Line("key chain %s\n key %d\n  key-string %s\n  cryptographic-algorithm %s\n exit\nexit", i.Name, k.ID, string(k.Secret), k.Algorithm)
+	}
 	w.Line("interface %s", i.Name)
 	w.If(i.Name != "lo", set+"network %s", network)
 	w.If(i.Passive, "%spassive", set)
@@ -181,10 +196,12 @@ func (w *writer) iface(i peer.Interface) {
 	w.Seconds(set+"transmit-delay %v", i.TransmitDelay)
 	w.Number(set+"instance-id %d", int(w.InstanceID))
 	for _, k := range i.Keys {
-		switch k.Algorithm {
-		case packet.Simple:
+		switch {
+		case chained:
+			w.Line(set+"authentication key-chain %s", i.Name)
+		case k.Algorithm == packet.Simple:
 			w.Line("%[1]sauthentication\n%[1]sauthentication-key %s", set, string(k.Secret))
-		case packet.MD5:
+		case k.Algorithm == packet.MD5:
 			w.Line("%[1]sauthentication message-digest\n%[1]smessage-digest-key %d md5 %s", set, k.ID, string(k.Secret))
 		default:
 			w.Line(set+"authentication key-id %d hash-algo %s key %s", k.ID, k.Algorithm, string(k.Secret))
@@ -198,7 +215,7 @@ func (w *writer) area(a ospf.Area) {
 	set := fmt.Sprint(" area ", a.ID, " ")
 	w.If(a.Type != ospf.NormalArea, set+"%s", a.Type)
 	w.If(a.NoSummary, set+"%s no-summary", a.Type)
-	w.If(w.NSSADefault && a.Type == ospf.NSSA && !a.NoSummary && w.Protocol == peer.V3, "%snssa default-information-originate", set)
+	w.If(w.NSSADefault && a.Type == ospf.NSSA && !a.NoSummary && (w.Protocol == peer.V3 || AtLeast(9, 0)), "%snssa default-information-originate", set)
 	w.If(a.AlwaysTranslate, "%snssa translate-always", set)
 	w.If(a.DefaultCost > 1, set+"default-cost %d", a.DefaultCost)
 	for _, r := range a.Ranges {
