@@ -21,8 +21,9 @@ type ports struct {
 	rate      atomic.Uint32 // the limit on packets a second
 
 	open    map[portKey]*port
-	retryAt time.Duration // when to open those that failed
-	buffer  []byte        // for the packet being delivered
+	retryAt time.Duration         // when to open those that failed
+	ignored map[sender]stationKey // neighbors that their radio holds down
+	buffer  []byte                // for the packet being delivered
 }
 
 // follow makes the open ports those that the instances need.
@@ -97,7 +98,7 @@ func (ps *ports) deliverBatch(now time.Duration, p *port) error {
 		if !ok {
 			return err
 		}
-		if !ps.withinRate(now, p, d) {
+		if _, held := ps.ignored[sender{p.index, d.Src}]; held || !ps.withinRate(now, p, d) {
 			continue
 		}
 		d.Interface, bytes = p.index, bytes+len(d.Payload)

@@ -18,6 +18,7 @@ import (
 	"go.uber.org/zap"
 
 	"github.com/gospf/gospf/config"
+	"github.com/gospf/gospf/internal/linux"
 	"github.com/gospf/gospf/ospf"
 	"github.com/gospf/gospf/ospf/packet"
 )
@@ -76,6 +77,7 @@ type Router struct {
 	rib      *rib
 	exporter exporter
 	bfd      bfdClient
+	stations stations
 }
 
 // Start starts a router, which runs until ctx ends or [Router.Close] is called.
@@ -89,6 +91,8 @@ func Start(ctx context.Context, opts Options) (*Router, error) {
 	r.epoch, r.troubles.log = r.started.Round(0), r.log
 	r.state = &stateDir{path: opts.StateDir, troubles: &r.troubles, files: map[packet.RouterID]*stateFile{}}
 	r.bfd.init(r)
+	r.stations = stations{change: r.change, troubles: &r.troubles, tasks: &r.tasks, ignored: map[sender]stationKey{}, known: map[stationKey]*station{}}
+	r.ports.ignored = r.stations.ignored
 	if opts.FIB != nil {
 		r.rib.fib = newFIBQueue(opts.FIB, &r.troubles)
 	}
@@ -146,7 +150,7 @@ func (r *Router) chooseHost(cfg *config.Config) (err error) {
 	}
 	if r.transport == nil {
 		r.host, err = newLinuxHost(cfg.Kernel, r.useKernel && installs(cfg))
-		r.transport = r.host
+		r.transport, r.stations.resolve = r.host, linux.Resolve
 	}
 	r.ports.transport = r.transport
 	return err

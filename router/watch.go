@@ -178,6 +178,7 @@ func (r *Router) report(in *instance, events []ospf.Event) {
 			}}})
 		case ospf.NeighborChanged:
 			r.bfd.stale = true
+			r.stations.neighborChanged(in, e)
 			r.logNeighbor(in, e)
 			r.watchers.publish(Event{Kind: NeighborChanged, Neighbor: &Neighbor{in.name, ospf.NeighborStatus{
 				RouterID: e.Neighbor, Addr: e.Addr, Interface: e.Interface, Area: e.Area, State: e.State,
