@@ -21,6 +21,8 @@ type Authentication struct {
 	ExtendedSequence bool `toml:"extended-sequence"`
 	// FRR8Digest computes OSPFv3 digests as FRR 8 does, with two bytes swapped.
 	FRR8Digest bool `toml:"frr8-digest"`
+	// AcceptUnsigned also serves routers that have no key yet.
+	AcceptUnsigned bool `toml:"accept-unsigned"`
 }
 
 // KeyChain is a set of keys that take over from each other.
@@ -65,6 +67,7 @@ func (c *Config) Keys(a *Authentication) ([]ospf.Key, error) {
 				ExtendedSequence: a.ExtendedSequence, SwappedProtocolID: a.FRR8Digest,
 			},
 			SendFrom: k.SendFrom, SendUntil: k.SendUntil, AcceptFrom: k.AcceptFrom, AcceptUntil: k.AcceptUntil,
+			AcceptUnsigned: a.AcceptUnsigned,
 		}
 	}
 	return keys, nil

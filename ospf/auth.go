@@ -10,6 +10,13 @@ import (
 
 func (e *Engine) wallClock() time.Time { return e.cfg.Epoch.Add(e.now) }
 
+// firstSequence has AuthSequence in both halves, so that a caller who keeps only that still gets rising numbers.
+// The high half stops short of its end, to leave room for a million more starts.
+func (c *Config) firstSequence() uint64 {
+	const highest = 1<<32 - 1<<20
+	return uint64(max(c.AuthBootCount, min(c.AuthSequence, highest)))<<32 | uint64(c.AuthSequence)
+}
+
 func (i *iface) keys() keyRing { return keyRing{i.cfg.Keys, i.e.version} }
 
 // sendKey returns nil without authentication, and false if no packet may be sent.
@@ -30,24 +37,35 @@ func (i *iface) sendKey() (*packet.AuthKey, bool) {
 	return nil, false
 }
 
-// authenticate checks checksums, the key and the sequence number. The neighbor may be nil.
+// authenticate checks checksums, the key, and that the packet is no replay. The neighbor may be nil.
 func (i *iface) authenticate(n *neighbor, p *packet.Packet, d Datagram) (*packet.AuthKey, bool) {
-	key, err := i.keys().verify(i.e.wallClock(), p, d)
+	ring, challenges := i.keys(), i.Challenges()
+	key, err := ring.verify(i.e.wallClock(), p, d)
+	challenged := challenges != nil && numbered(key)
+	// The digest covers the L bit, but on OSPFv2 not the block. Where overlays act on its absence, that must be the sender's doing.
+	lostLLS := p.Options()&packet.OptL(p.Version) != 0 && len(p.LLS) == 0
 	switch {
 	case errors.Is(err, packet.ErrChecksum):
 		i.reject(CauseChecksum, p.RouterID, d.Src, "%v", err)
 	case err != nil:
 		i.reject(CauseAuthentication, p.RouterID, d.Src, "%v", err)
+	case key == nil:
+		return nil, ring.empty() || i.takesUnsigned(n, p, d.Src)
+	case lostLLS && numbered(key) && (i.open || i.overlaid):
+		i.reject(CauseAuthentication, p.RouterID, d.Src, "the LLS block of its signed %s is missing or altered, so the packet is ignored", p.Type)
+	case challenged && p.AuthReserved != 0:
+		return key, i.fresh(challenges, n, p, d.Src)
 	case n != nil && n.replay.replayed(p, key):
 		i.reject(CauseReplay, p.RouterID, d.Src, "its sequence number went back: the packet is a replay, or it restarted without its state")
 	default:
-		return key, true
+		return key, !challenged || i.mayGoUnchallenged(challenges, p, d.Src)
 	}
 	return nil, false
 }
 
 // replayGuard holds a neighbor's last cryptographic sequence numbers.
 type replayGuard struct {
+	signs bool // its last packet was authenticated
 	short uint64
 	long  [packet.TypeAck + 1]uint64 // by packet type: one more than the last
 }
@@ -60,9 +78,6 @@ func longSequence(p *packet.Packet, key *packet.AuthKey) bool {
 // replayed allows an equal number under §D.5.3, and wants a rising one for each packet type under
 // RFC 7166 §4.1 and RFC 7474 §2.
 func (g *replayGuard) replayed(p *packet.Packet, key *packet.AuthKey) bool {
-	if key == nil {
-		return false
-	}
 	_, seq, ok := p.Crypto()
 	if longSequence(p, key) {
 		return ok && seq < g.long[p.Type]
@@ -71,7 +86,7 @@ func (g *replayGuard) replayed(p *packet.Packet, key *packet.AuthKey) bool {
 }
 
 func (g *replayGuard) accept(p *packet.Packet, key *packet.AuthKey) {
-	if key == nil {
+	if g.signs = key != nil; !g.signs {
 		return
 	}
 	if _, seq, ok := p.Crypto(); ok && longSequence(p, key) {

@@ -15,7 +15,7 @@ type Config struct {
 	RouterID packet.RouterID
 	Version  packet.Version
 	IPv4     bool   // OSPFv3 carries IPv4 (RFC 5838)
-	Seed     uint64 // for all randomness
+	Seed     uint64 // for all randomness; with keys on a MANET, draw a new one for each start
 
 	// InstanceID tells apart instances on one link (on OSPFv2 by RFC 6549). With IPv4 over OSPFv3 the default is 64.
 	InstanceID uint8
@@ -53,6 +53,9 @@ type Config struct {
 	// AuthSequence is where cryptographic sequence numbers start. It must exceed each
 	// [Output.AuthSequence] of an earlier run. Only [New] reads it.
 	AuthSequence uint32
+	// AuthBootCount is the least high half of 64-bit sequence numbers (RFC 7474 §2, RFC 7166 §4.1). It must exceed each
+	// [Output.AuthBootCount] of an earlier run. It matters once AuthSequence has wrapped. Only [New] reads it.
+	AuthBootCount uint32
 	// Restart resumes after a graceful restart. Only [New] reads it.
 	Restart Restart
 }
@@ -192,6 +195,9 @@ type Key struct {
 	packet.AuthKey
 	SendFrom, SendUntil     time.Time
 	AcceptFrom, AcceptUntil time.Time
+	// AcceptUnsigned, on any key of an interface, is for bringing in a first key. Packets without authentication
+	// are taken too, and sent as copies while a neighbor needs them.
+	AcceptUnsigned bool
 }
 
 // External is a route from outside the instance.

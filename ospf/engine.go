@@ -98,8 +98,7 @@ func New(now time.Duration, cfg Config) (*Engine, error) {
 		rand:     rand.New(rand.NewPCG(cfg.Seed, uint64(cfg.RouterID))),
 		ifaces:   map[int][]*iface{},
 		problems: map[problemKey]*problem{},
-		// The high half serves as the boot count of RFC 7474 §2 and RFC 7166 §4.1.
-		authSeq: uint64(cfg.AuthSequence)<<32 | uint64(cfg.AuthSequence),
+		authSeq:  cfg.firstSequence(),
 	}
 	e.as = floodScope{e: e, kind: packet.ScopeAS}
 	e.ageing.init(e)

@@ -2,6 +2,7 @@ package ospf
 
 import (
 	"net/netip"
+	"slices"
 	"time"
 
 	"github.com/gospf/gospf/ospf/internal/timers"
@@ -101,10 +102,24 @@ func (s *helloSender) packet(h *overlay.OutgoingHello) *packet.Packet {
 		Interval: wireHello(h.Interval), Dead: i.e.wireDead(h.Dead), DR: h.DR, BDR: h.BDR,
 		Neighbors: append(p.Hello.Neighbors[:0], h.Neighbors...),
 	}
-	if p.LLS = h.TLVs; len(p.LLS) > 0 {
+	if p.LLS = s.withChallenges(h); len(p.LLS) > 0 {
 		p.Hello.Options |= packet.OptL(i.e.version)
 	}
 	return p
+}
+
+// withChallenges returns a Hello's TLVs. The challenges take the room that the overlay has left.
+func (s *helloSender) withChallenges(h *overlay.OutgoingHello) []packet.TLV {
+	const idLen = 4
+	i, t := s.i, s.i.Challenges()
+	if t == nil {
+		return h.TLVs
+	}
+	room := i.room(packet.TypeHello) - i.keys().llsOverhead() - idLen*len(h.Neighbors)
+	for _, tlv := range h.TLVs {
+		room -= tlv.Len()
+	}
+	return append(slices.Clip(h.TLVs), t.NextTLV(i.e.now, room))
 }
 
 // spread multicasts a Hello, or sends a copy to each address that is due one.
@@ -112,7 +127,9 @@ func (s *helloSender) spread(p *packet.Packet) {
 	i := s.i
 	if !i.cfg.Unicast {
 		i.send(p, packet.AllSPFRouters(i.e.version))
-		return
+		if !i.helloToEach {
+			return
+		}
 	}
 	for _, n := range i.neighbors {
 		if !i.polls || s.sendsTo(n.priority > 0) || n.is(i.dr) || n.is(i.bdr) {
@@ -123,6 +140,13 @@ func (s *helloSender) spread(p *packet.Packet) {
 		unheard := i.neighborAt(static.Addr) == nil && i.mayReach(static.Addr)
 		if unheard && (!i.polls || s.sendsTo(static.Eligible) && s.pollDue(static.Addr)) {
 			i.send(p, static.Addr)
+		}
+	}
+	if t := i.Challenges(); t != nil { // they cannot become neighbors until they have heard us
+		for addr := range t.Challenged {
+			if i.neighborAt(addr) == nil && !slices.ContainsFunc(i.cfg.Neighbors, func(n StaticNeighbor) bool { return n.Addr == addr }) {
+				i.send(p, addr)
+			}
 		}
 	}
 	if peer := i.cfg.source.Peer; i.pair && len(i.neighbors)+len(i.cfg.Neighbors) == 0 && peer.IsValid() {

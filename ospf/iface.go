@@ -4,7 +4,9 @@ import (
 	"cmp"
 	"net/netip"
 	"slices"
+	"time"
 
+	"github.com/gospf/gospf/ospf/internal/challenge"
 	"github.com/gospf/gospf/ospf/internal/timers"
 	"github.com/gospf/gospf/ospf/overlay"
 	"github.com/gospf/gospf/ospf/packet"
@@ -30,16 +32,20 @@ type medium struct {
 	keepsAddress bool
 	// leastMTU has all use the least MTU that an exchange has shown, where §10.6 would refuse the adjacency.
 	leastMTU bool
+	// open is a medium on which outsiders can record and send. With a key, neighbors must answer a challenge.
+	open bool
+	// helloToEach also sends each neighbor a Hello of its own (§9.5). The multicast one finds new neighbors.
+	helloToEach bool
 }
 
 var media = [...]medium{
 	Broadcast:         {elects: true, subnet: true, floodMulticast: true},
 	PointToPoint:      {pair: true, floodMulticast: true},
-	PointToMultipoint: {subnet: true, hostRoutes: true},
+	PointToMultipoint: {subnet: true, hostRoutes: true, helloToEach: true},
 	NBMA:              {elects: true, polls: true, subnet: true},
 	MANET: {
 		hostRoutes: true, floodMulticast: true, jitter: true, ownLinkLSAs: true, hopsFromHellos: true, unicastReplies: true,
-		keepsAddress: true, leastMTU: true,
+		keepsAddress: true, leastMTU: true, open: true,
 	},
 }
 
@@ -65,6 +71,9 @@ type iface struct {
 	relays     relayQueue
 	deliveries deliveryQueue
 	acks       ackQueue
+
+	challenges    *challenge.Table // made when first needed
+	unsignedUntil time.Duration    // until when a neighbor may need unsigned copies
 
 	hooks overlay.LinkHooks
 	// overlaid is whether the area's overlay has taken the interface.
@@ -130,6 +139,7 @@ func (i *iface) up() {
 	if r := &i.e.restart; r.active() && r.Unplanned {
 		i.sendGraceLSA(r.Restart, 0) // RFC 3623 §5
 	}
+	i.reportUnsigned()
 	i.hello.start()
 	i.originateLinkLSA()
 }
@@ -175,6 +185,7 @@ func (i *iface) update(plan ifacePlan) {
 	if !i.active() {
 		return
 	}
+	i.reportUnsigned()
 	if longer := plan.Dead - old.Dead; longer != 0 {
 		e.shift(&i.wait, longer)
 		for _, n := range i.neighbors {

@@ -2,6 +2,7 @@ package ospf
 
 import (
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/gospf/gospf/ospf/packet"
@@ -14,6 +15,17 @@ type keyRing struct {
 }
 
 func (r keyRing) empty() bool { return len(r.keys) == 0 }
+
+// numbered reports whether there is a key whose packets have digests and sequence numbers.
+func (r keyRing) numbered() bool {
+	return slices.ContainsFunc(r.keys, func(k Key) bool { return numbered(&k.AuthKey) })
+}
+
+func numbered(k *packet.AuthKey) bool { return k != nil && k.Algorithm != packet.Simple }
+
+func (r keyRing) acceptsUnsigned() bool {
+	return slices.ContainsFunc(r.keys, func(k Key) bool { return k.AcceptUnsigned })
+}
 
 func within(t, from, until time.Time) bool {
 	return !t.Before(from) && (until.IsZero() || t.Before(until))
@@ -49,14 +61,15 @@ func (r keyRing) last(now time.Time) *Key {
 
 // verify returns the key that a packet passes under, which is nil without authentication.
 func (r keyRing) verify(now time.Time, p *packet.Packet, d Datagram) (*packet.AuthKey, error) {
-	if r.empty() {
+	unsigned := p.AuType == packet.AuNone && len(p.Trailer) == 0
+	if r.empty() || unsigned && r.acceptsUnsigned() {
 		return nil, p.Verify(d.Payload, d.Src, d.Dst, nil)
 	}
-	id, _, numbered := p.Crypto()
+	id, _, hasID := p.Crypto()
 	var err error
 	for n := range r.keys {
 		k := &r.keys[n]
-		if numbered && k.ID != id && k.Algorithm != packet.Simple {
+		if hasID && k.ID != id && k.Algorithm != packet.Simple {
 			continue
 		}
 		if !within(now, k.AcceptFrom, k.AcceptUntil) && k != r.last(now) {

@@ -34,6 +34,8 @@ type Output struct {
 	Deadline time.Duration
 	// AuthSequence is the last cryptographic sequence number used, or 0 if none has been.
 	AuthSequence uint32
+	// AuthBootCount is the high half of that number where it has 64 bits.
+	AuthBootCount uint32
 }
 
 // RouteType is the kind of path that a route takes (RFC 2328 §11).

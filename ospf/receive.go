@@ -39,6 +39,9 @@ func (e *Engine) Receive(now time.Duration, d Datagram) {
 	if !ok {
 		return
 	}
+	if n != nil && n.state == overlay.Down { // it has restarted
+		n = nil
+	}
 	if p.RouterID == e.id {
 		i.reject(CauseDuplicateID, e.id, d.Src, "it uses our router ID %s: give each router its own", e.id)
 		return

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"net/netip"
 
+	"github.com/gospf/gospf/ospf/internal/challenge"
 	"github.com/gospf/gospf/ospf/packet"
 )
 
@@ -41,14 +42,26 @@ func (i *iface) newPacket(t packet.Type) *packet.Packet {
 }
 
 func (i *iface) send(p *packet.Packet, to netip.Addr) {
-	e, o := i.e, &i.e.outbox
 	key, ok := i.sendKey()
-	if !ok || e.stop.done {
+	if !ok || i.e.stop.done {
 		return
 	}
-	if key != nil && key.Algorithm != packet.Simple {
+	p.AuthReserved = 0
+	if t := i.Challenges(); t != nil {
+		p.AuthReserved = t.Mark()
+	}
+	i.seal(p, to, key)
+	if i.copiesUnsigned(p) {
+		i.seal(p, to, nil)
+	}
+}
+
+// seal puts a packet in the outbox.
+func (i *iface) seal(p *packet.Packet, to netip.Addr, key *packet.AuthKey) {
+	e, o := i.e, &i.e.outbox
+	if numbered(key) {
 		e.authSeq++
-		o.AuthSequence = uint32(e.authSeq)
+		o.AuthBootCount, o.AuthSequence = uint32(e.authSeq>>32), uint32(e.authSeq)
 	}
 	start := len(o.payloads)
 	o.payloads = p.Seal(o.payloads, i.addr(), to, key, e.authSeq)
@@ -57,7 +70,7 @@ func (i *iface) send(p *packet.Packet, to netip.Addr) {
 
 	d := Datagram{Interface: i.cfg.Index, Src: i.addr(), Dst: to, Payload: payload, Routed: i.virtual()}
 	// RFC 4222 §2. Numbered packets keep their order, or the receiver would take some for replays.
-	if key == nil && (p.Type == packet.TypeHello || p.Type == packet.TypeAck) {
+	if i.keys().empty() && (p.Type == packet.TypeHello || p.Type == packet.TypeAck) {
 		o.Packets = append(o.Packets, d)
 	} else {
 		o.bulk = append(o.bulk, d)
@@ -103,4 +116,9 @@ func (i *iface) room(t packet.Type) int {
 }
 
 // llsOverhead is the size of an LLS block before an overlay adds its TLVs.
-func (i *iface) llsOverhead() int { return i.keys().llsOverhead() }
+func (i *iface) llsOverhead() int {
+	if i.Challenges() != nil {
+		return i.keys().llsOverhead() + challenge.LeastRoom
+	}
+	return i.keys().llsOverhead()
+}

@@ -181,7 +181,7 @@ func (r *Router) pair(p plan) ([]*instance, error) {
 
 func (r *Router) newInstance(s *settings) (*instance, error) {
 	cfg := s.base
-	cfg.AuthSequence = r.state.firstSequence(s.routerID)
+	cfg.AuthBootCount, cfg.AuthSequence = r.state.firstSequence(s.routerID)
 	engine, err := ospf.New(r.now(), cfg)
 	in := &instance{settings: *s, engine: engine, rib: r.rib, exported: map[netip.Prefix]ospf.External{}, opaque: map[opaqueKey]ospf.Opaque{}}
 	if old, missing := r.instances.named(s.name); err == nil && missing == nil && old.speaker == s.speaker {

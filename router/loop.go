@@ -88,8 +88,8 @@ func (r *Router) clockStepped() bool {
 func (r *Router) run(in *instance) time.Duration {
 	out := in.engine.Run(r.now())
 	deadline := out.Deadline
-	if out.AuthSequence != 0 {
-		r.state.reserve(in.routerID, out.AuthSequence)
+	if out.AuthBootCount != 0 || out.AuthSequence != 0 {
+		r.state.reserve(in.routerID, out.AuthBootCount, out.AuthSequence)
 	}
 	for i := range out.Packets {
 		r.ports.send(in.version, out.Packets[i])

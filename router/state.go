@@ -19,6 +19,8 @@ const (
 	stateVersion = 1
 	// sequenceReserve is how many sequence numbers one write of the state file sets aside.
 	sequenceReserve = 1 << 14
+	// highestOldBootCount leaves room for more starts after a file whose Sequence had reached its end.
+	highestOldBootCount = math.MaxUint32 - 1<<20
 )
 
 // stateDir holds what must outlive the process, in a file for each router ID, since
@@ -34,8 +36,10 @@ type stateFile struct {
 	// Automatic marks a router ID that the host with these hardware addresses chose for itself.
 	Automatic bool     `json:"automatic,omitempty"`
 	Hardware  []string `json:"hardware-addresses,omitempty"`
-	// Sequence is above each authentication sequence number that has been sent.
+	// Sequence is above each authentication sequence number that has been sent, and wraps with them.
 	Sequence uint32 `json:"auth-sequence,omitempty"`
+	// BootCount is above the high half of each 64-bit one.
+	BootCount uint32 `json:"auth-boot-count,omitempty"`
 
 	used uint32 // the highest sequence number of this run
 }
@@ -84,24 +88,38 @@ func (d *stateDir) file(id packet.RouterID) *stateFile {
 }
 
 // firstSequence is where a new engine starts. The clock covers for a file that was lost.
-func (d *stateDir) firstSequence(id packet.RouterID) uint32 {
-	return max(d.file(id).Sequence, uint32(min(max(time.Now().Unix(), 0), math.MaxInt32*3/2)))
+func (d *stateDir) firstSequence(id packet.RouterID) (bootCount, sequence uint32) {
+	f := d.file(id)
+	if f.BootCount == 0 { // the file is from before there was one, when each start took its high half from Sequence
+		f.BootCount = min(f.Sequence, highestOldBootCount)
+		if f.Sequence == math.MaxUint32 { // and Sequence stuck here when it wrapped
+			f.Sequence = 0
+		}
+	}
+	f.Sequence = max(f.Sequence, uint32(min(max(time.Now().Unix(), 0), math.MaxInt32*3/2)))
+	return f.BootCount, f.Sequence
 }
 
+// below compares sequence numbers that may have wrapped (RFC 1982).
+func below(a, b uint32) bool { return int32(b-a) > 0 }
+
 // reserve is called before a packet with this sequence number is sent.
-func (d *stateDir) reserve(id packet.RouterID, sequence uint32) {
+func (d *stateDir) reserve(id packet.RouterID, bootCount, sequence uint32) {
 	f := d.file(id)
-	f.used = max(f.used, sequence)
-	if sequence >= f.Sequence && f.Sequence != math.MaxUint32 {
-		f.Sequence = uint32(min(uint64(sequence)+sequenceReserve, math.MaxUint32))
-		d.save(id)
+	if f.used == 0 || below(f.used, sequence) {
+		f.used = sequence
 	}
+	if bootCount < f.BootCount && below(sequence, f.Sequence) {
+		return
+	}
+	f.BootCount, f.Sequence = max(f.BootCount, bootCount+1), f.used+sequenceReserve
+	d.save(id)
 }
 
 // settle gives back the numbers that were set aside and not used.
 func (d *stateDir) settle() {
 	for id, f := range d.files {
-		if f.used != 0 && f.used < f.Sequence {
+		if f.used != 0 && below(f.used, f.Sequence) {
 			f.Sequence = f.used + 1
 			d.save(id)
 		}

@@ -17,7 +17,7 @@ import (
 // makes no loop, even among routers that ignore the LSA: beyond its first hop each router counts on links that
 // all routers use, so the next one never finds itself farther from the destination than was counted on.
 func UseOneWayLinks(on *radio.Iface) {
-	o := &oneWay{Iface: on, published: new([]byte)}
+	o := &oneWay{Iface: on, published: new(publishedLSAs)}
 	for other := range radio.PartsOf[*oneWay](on.Router) {
 		o.published = other.published
 	}
@@ -31,9 +31,12 @@ func UseOneWayLinks(on *radio.Iface) {
 
 type oneWay struct {
 	*radio.Iface
-	published *[]byte           // shared by the router's interfaces
+	published *publishedLSAs    // shared by the router's interfaces
 	reporters []packet.RouterID // those whose LSA names us, by rising ID
 }
+
+// publishedLSAs holds the bodies of our private LSAs.
+type publishedLSAs struct{ reports, challenges []byte }
 
 // report is an entry of the LSA: a link that its originator only receives on.
 type report struct {
@@ -100,7 +103,8 @@ func (o *oneWay) publish() {
 	if reports != nil {
 		reports = append(radio.StartLSA(radio.KindOneWay), reports...)
 	}
-	o.Router.Publish(radio.KindOneWay, o.published, reports)
+	o.Router.Publish(radio.KindOneWay, &o.published.reports, reports)
+	o.publishChallenges()
 }
 
 // heardOnly is true once a neighbor has had a dead interval in which to hear us, and has not.
@@ -110,6 +114,7 @@ func (o *oneWay) heardOnly(p *radio.Peer) bool {
 
 // note keeps track of who reports a link from us. Their LSAs do not cause an SPF run by themselves.
 func (o *oneWay) note(lsa packet.LSA, h packet.LSAHeader) {
+	o.noteChallenges(lsa, h)
 	if h.Key != radio.OwnKey(o.Router.Version(), radio.KindOneWay, h.Adv) {
 		return
 	}
