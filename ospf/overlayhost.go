@@ -206,7 +206,7 @@ func (i *iface) Settings() overlay.Settings {
 		HelloRoom: i.room(packet.TypeHello) - i.llsOverhead(), Overlaid: i.cfg.Overlay != nil, IPv4: i.e.ipv4,
 		HelloSet: i.cfg.given.Hello != 0, DeadSet: i.cfg.given.Dead != 0, Addr: i.addr(), HardwareAddr: i.cfg.HardwareAddr,
 		StubRouter: i.e.stubRouter(), CostSet: i.cfg.costGiven, RetransmitSet: i.cfg.given.Retransmit != 0,
-		BitRate: i.cfg.BitRate, Index: i.cfg.Index, Shared: i.cfg.Shared,
+		MinLSInterval: i.cfg.MinLSInterval, BitRate: i.cfg.BitRate, Index: i.cfg.Index, Shared: i.cfg.Shared,
 	}
 }
 

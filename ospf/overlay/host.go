@@ -87,6 +87,7 @@ type Settings struct {
 	HelloSet, DeadSet bool
 	// CostSet and RetransmitSet say the same of Cost and Retransmit.
 	CostSet, RetransmitSet bool
+	MinLSInterval          time.Duration
 	// BitRate is that of a slow radio in bit/s, or zero.
 	BitRate uint32
 	// Index is the host's number for the link.
