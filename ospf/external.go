@@ -82,15 +82,15 @@ func (e *Engine) asbr() bool {
 type externalBasis struct {
 	area *area
 	// An area's own settings,
-	attached, givesDefault, noSummary bool
-	defaultCost                       uint32
+	attached, givesDefault, noSummary, drains bool
+	defaultCost                               uint32
 	// or an address that may give a forwarding address.
 	address Address
 }
 
 func (e *Engine) externalBasis() (basis []externalBasis) {
 	for _, a := range e.areas {
-		basis = append(basis, externalBasis{a, a.attached(), e.givesDefault(), a.cfg.NoSummary, a.cfg.DefaultCost, Address{}})
+		basis = append(basis, externalBasis{a, a.attached(), e.givesDefault(), a.cfg.NoSummary, e.drains(), a.cfg.DefaultCost, Address{}})
 		if a.cfg.Type == NSSA {
 			basis = append(basis, externalBasis{area: a, address: Address{Peer: a.forwardingAddress()}})
 		}
@@ -165,6 +165,9 @@ func compareBool(a, b bool) int {
 // given areas, so that other routers can reach it (§12.4.4.1, RFC 5340 §A.4.7).
 func (e *Engine) externalLSA(route External, in func(*area) bool) packet.ExternalLSA {
 	lsa := packet.ExternalLSA{IPv4: e.ipv4, Prefix: route.Prefix, Metric: route.Metric, Type2: !route.Type1, Tag: route.Tag}
+	if lsa.Type2 && e.drains() { // RFC 8770 §6: a type 2 metric outranks the cost of our links
+		lsa.Metric = packet.LSInfinity - 1
+	}
 	if !e.routable(route.Gateway) || e.ownAddrs[route.Gateway] {
 		return lsa
 	}
@@ -175,6 +178,9 @@ func (e *Engine) externalLSA(route External, in func(*area) bool) packet.Externa
 	}
 	return lsa
 }
+
+// drains reports whether we are a stub router that could carry traffic. A host's routes keep their metrics.
+func (e *Engine) drains() bool { return e.cfg.StubRouter && !e.cfg.NoTransit }
 
 // hasPreferredEquivalent reports whether a reachable router that takes precedence has a functionally equivalent LSA, in an
 // NSSA or else in the AS (§12.4.4.1, RFC 3101 §2.4).
