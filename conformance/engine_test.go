@@ -9,16 +9,25 @@ import (
 	"time"
 
 	"github.com/gospf/gospf/conformance/internal/cases"
+	"github.com/gospf/gospf/conformance/internal/routers"
 	"github.com/gospf/gospf/conformance/internal/tester"
 	"github.com/gospf/gospf/conformance/internal/virtual"
 )
 
 // TestEngine runs every case, the slow ones too, against gospf's engine on the virtual clock.
+// It must fail the cases that are listed as departures, and no others.
 func TestEngine(t *testing.T) {
 	for _, c := range cases.All() {
 		for _, version := range c.Versions {
 			t.Run(fmt.Sprintf("%s/v%d", c.ID, version), func(t *testing.T) {
-				if _, err := tester.Run(t.Context(), new(virtual.Bench), c.RFC, version, c.Script); err != nil {
+				_, err := tester.Run(t.Context(), new(virtual.Bench), c.RFC, version, c.Script)
+				_, failed := errors.AsType[*tester.Failure](err)
+				switch departs := routers.Departures[c.ID] != ""; {
+				case errors.Is(err, errors.ErrUnsupported):
+					t.Skip(err)
+				case departs && !failed:
+					t.Errorf("got %v, want a failure; if this is mended, take it off the list of departures", err)
+				case !departs && err != nil:
 					t.Errorf("%s\n%v", c.Rule, err)
 				}
 			})
@@ -46,7 +55,7 @@ func TestSilentRouterPassesNothing(t *testing.T) {
 	for _, c := range cases.All() {
 		for _, version := range c.Versions {
 			_, err := tester.Run(t.Context(), new(mute), c.RFC, version, c.Script)
-			if _, failed := errors.AsType[*tester.Failure](err); !failed {
+			if _, failed := errors.AsType[*tester.Failure](err); !failed && !errors.Is(err, errors.ErrUnsupported) {
 				t.Errorf("%s on v%d: got %v, want a failure", c.ID, version, err)
 			}
 		}
@@ -62,7 +71,7 @@ func TestSilenceCountsOnlyFromALiveRouter(t *testing.T) {
 }
 
 func TestCatalog(t *testing.T) {
-	form := regexp.MustCompile(`^[0-9]{4}-[0-9A-E][0-9.]*(-[a-z0-9]+)+$`)
+	form := regexp.MustCompile(`^[0-9]{4}-[0-9A-F][0-9.]*(-[a-z0-9]+)+$`)
 	seen, radio := map[string]bool{}, 0
 	for _, c := range cases.All() {
 		if !form.MatchString(c.ID) || seen[c.ID] || !strings.HasSuffix(c.Rule, ".") {

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"net/netip"
 	"os"
 	"path/filepath"
 	"slices"
@@ -160,6 +161,9 @@ func (r *runner) playOn(ctx context.Context, bench wire.Bench, c cases.Case, ver
 		}
 	case failed:
 		run.Result, run.Message = Failed, failure.Error()
+		if t, ok := r.target.(interface{ Explain(id string) string }); ok && t.Explain(c.ID) != "" {
+			run.Message += ". Known departure: " + t.Explain(c.ID)
+		}
 		run.Pcap, err = r.keep(fmt.Sprintf("%s-v%d", c.ID, version), start, packets, bench.Log())
 	}
 	return run, err
@@ -173,6 +177,9 @@ func (r *runner) keep(name string, start time.Time, packets []tester.Datagram, l
 	var pcap bytes.Buffer
 	w := capture.NewWriter(&pcap)
 	for _, d := range packets { // Flush reports any error.
+		if d.DstPort != 0 && d.Frame == nil {
+			d.Frame, _ = capture.UDPFrame(netip.AddrPortFrom(d.Src, d.SrcPort), netip.AddrPortFrom(d.Dst, d.DstPort), d.TTL, d.Payload)
+		}
 		if d.Frame != nil {
 			_ = w.WriteFrame(start.Add(d.At), d.Frame)
 		} else {

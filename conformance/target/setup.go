@@ -37,6 +37,8 @@ type Setup struct {
 	// StubRouter asks for RFC 6987's MaxLinkMetric.
 	StubRouter bool `json:"stub-router,omitempty"`
 	RFC1583    bool `json:"rfc1583,omitempty"`
+	// HostRouter asks for the H bit. It comes only with the feature [HostRouters].
+	HostRouter bool `json:"host-router,omitempty"`
 }
 
 // Feature is a capability that a target has to declare before it is given a setup that needs it.
@@ -46,10 +48,10 @@ type Feature string
 const (
 	// V2Instances is an Instance ID on OSPFv2 (RFC 6549).
 	V2Instances Feature = "v2-instance-id"
-	// HostRouter asks the router to set the H bit (RFC 8770).
-	HostRouter Feature = "host-router"
+	// HostRouters is RFC 8770.
+	HostRouters Feature = "host-router"
 	// GracefulRestart asks the router to be ready to restart gracefully (RFC 3623, RFC 5187), with a grace period
-	// of at least 60 s. Its Router is a [GracefulRestarter].
+	// of about two minutes. Its Router is a [GracefulRestarter].
 	GracefulRestart Feature = "graceful-restart"
 	// BFD asks for a session with each neighbor on every interface (RFC 5881), with [BFDInterval] and [BFDMultiplier].
 	BFD Feature = "bfd"
@@ -91,8 +93,7 @@ const (
 	MPR Network = "manet-mpr"
 	// Relays is the MANET interface of RFC 5820, with overlapping relays and Smart Peering.
 	Relays Network = "manet-relays"
-	// MDR is the MANET interface of RFC 5614, with that RFC's defaults: full Hellos, uniconnected adjacencies
-	// and min-cost LSAs.
+	// MDR is the MANET interface of RFC 5614, with uniconnected adjacencies and min-cost LSAs.
 	MDR Network = "manet-mdr"
 )
 

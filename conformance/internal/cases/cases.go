@@ -1,7 +1,8 @@
 // Package cases holds the conformance suite's scripts, in a file for each topic of the RFCs.
 //
 // A case's ID is its RFC, its section and a few words, and never changes. Where an RFC does not use the keywords
-// of RFC 2119, a step of its procedures is a MUST, and advice is a SHOULD.
+// of RFC 2119, a step of its procedures is a MUST, and advice is a SHOULD. A case has the level of the weakest thing that
+// it checks.
 package cases
 
 import (
@@ -31,9 +32,12 @@ func All() []Case {
 		packetCases, interfaceCases, electionCases, helloCases, neighborCases, exchangeCases, requestCases,
 		originationCases, summaryCases, externalCases, receiptCases, floodingCases, acknowledgmentCases, agingCases,
 		virtualLinkCases, intraAreaCases, interAreaCases, externalRouteCases, formatCases, authenticationCases,
-		nssaCases, translationCases, helperCases, opaqueCases, v3PacketCases, v3OriginationCases, v3RouteCases,
-		mprHelloCases, mprFloodingCases, llsCases, hmacCases, incrementalCases, relayCases, peeringCases,
-		familyCases, stubRouterCases, trailerCases, extendedSequenceCases)
+		nssaCases, translationCases, restarterCases, helperCases, congestionCases, v3RestarterCases, summaryListCases,
+		opaqueCases, v3PacketCases, v3OriginationCases, v3RouteCases,
+		mprHelloCases, mprFloodingCases, llsCases, mdrHelloCases, mdrAdjacencyCases, mdrFloodingCases,
+		hmacCases, incrementalCases, relayCases, peeringCases,
+		familyCases, bfdCases, singleHopCases, instanceCases, stubRouterCases, trailerCases, extendedSequenceCases,
+		hostRouterCases)
 }
 
 // Find returns the case with an ID.

@@ -81,7 +81,7 @@ var packetCases = []Case{
 	must("2328-8.2-source-subnet", v2, "On a broadcast link, a packet from outside the subnet is discarded.", func(t *T) {
 		ignoresHellos(bystander(t), func(v *Voice) { v.From = t.Net(1).Addr().Next() })
 	}),
-	must("2328-8.2-point-to-point-source", v2, "On a point-to-point link, the source need not lie in the interface's subnet.", func(t *T) {
+	should("2328-8.2-point-to-point-source", v2, "On a point-to-point link, the source need not lie in the interface's subnet.", func(t *T) {
 		a := peerIn(t, 0)
 		a.From = t.Net(1).Addr().Next()
 		heedsHellos(a)

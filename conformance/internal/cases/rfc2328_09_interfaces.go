@@ -149,6 +149,30 @@ var interfaceCases = []Case{
 		a.Full()
 		a.Next(electing(0, 0))
 	}),
+	must("2328-9.5-point-to-multipoint", both, "On point-to-multipoint each neighbor is sent Hellos of its own.", func(t *T) {
+		l := t.Link(target.PointToMultipoint, 0)
+		a, b := l.Peer(high), l.Peer(low)
+		full(a, b)
+		paced(t, a.Several(4, hello.To(a.Addr)), second)
+		paced(t, b.Several(4, hello.To(b.Addr)), second)
+	}),
+	reading("2328-F-two-interfaces", v2, "With two interfaces on one subnet, by either method, both are in the router-LSA.", func(t *T) {
+		l := t.Link(target.Broadcast, 0)
+		twin := l.Twin()
+		l.Priority, twin.Priority = 0, 0
+		dr, again := l.Peer(high), twin.Peer(high) // one router, as each interface meets it
+		again.ID = dr.ID
+		for _, p := range []*Peer{dr, again} {
+			p.Priority, p.DR = 1, dr.Self()
+			p.Hello()
+		}
+		dr.Stub(t.Net(1), 1)
+		dr.Full()
+		for _, own := range []packet.ID{l.Self(), twin.Self()} {
+			link := packet.RouterLink{Type: packet.LinkTransit, Metric: l.Cost, ID: dr.Self(), Data: own}
+			dr.Sees(routerLSA.Where(fmt.Sprint("with a transit link from ", own), func(r LSA) bool { return slices.Contains(r.Links, link) }))
+		}
+	}),
 	must("2328-9.5.1-eligible", both, "On NBMA an eligible router sends Hellos to the eligible neighbors only, while it waits.", func(t *T) {
 		l := t.Link(target.NBMA, 0)
 		l.Dead = 120

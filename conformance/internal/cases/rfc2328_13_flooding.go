@@ -150,12 +150,15 @@ var floodingCases = []Case{
 		equal(t, "the age", b.Expect(flush(l)).Copy(l.Key).Age, packet.MaxAge)
 	}),
 
-	must("2328-13.6-interval", both, "An unacknowledged LSA is sent again every RxmtInterval.", func(t *T) {
+	must("2328-13.6-interval", both, "An unacknowledged LSA is sent again every RxmtInterval, unless that grows as RFC 4222 advises.", func(t *T) {
 		a, b := peersIn(t, 0, 0)
 		b.Link.Retransmit = 3
 		full(a, b)
 		t.Settle()
-		paced(t, b.Several(5, update(unacknowledged(a, b)))[1:], 3*second)
+		l := unacknowledged(a, b)
+		if sent := b.Several(3, update(l)); !backsOff(sent, 3*second) {
+			paced(t, b.Several(5, update(l))[1:], 3*second)
+		}
 	}),
 	must("2328-13.6-own-lsa", both, "The router's own LSAs are retransmitted too.", func(t *T) {
 		a, b := peersIn(t, 0, 0)

@@ -166,4 +166,37 @@ var virtualLinkCases = []Case{
 		t.Route(t.Net(2), backbone)
 		t.NoRoute(t.Net(1))
 	}),
+	must("2328-16.3-unresolved", both, "A route across a virtual link is discarded while no summary of the transit area gives it a next hop.", func(t *T) {
+		transit, v, _ := virtualUp(t)
+		v.Stub(t.Net(1), 5)
+		v.Announce(offering(v, t.Net(2), 5))
+		transit.Announce(transit.Summary(t.Net(2), 5))
+		t.Route(t.Net(2), transit)
+		t.NoRoute(t.Net(1))
+	}),
+	must("2328-16.3-backbone-only", both, "A summary in a transit area does not change the route to another area's network.", func(t *T) {
+		other := peerIn(t, 2)
+		transit, _, backbone := virtualUp(t)
+		other.Stub(t.Net(1), 100)
+		other.Full()
+		backbone.Announce(offering(backbone, t.Net(2), 100))
+		transit.Announce(transit.Summary(t.Net(1), 1), transit.Summary(t.Net(2), 1))
+		t.Route(t.Net(2), transit)
+		t.Route(t.Net(1), other)
+	}),
+	must("2328-12.4.3-split-horizon", both, "A route is not summarized into the area that its next hops lie in.", func(t *T) {
+		transit, _, backbone := virtualUp(t)
+		backbone.Announce(offering(backbone, t.Net(1), 100))
+		transit.Sees(summary(t.Net(1)))
+		transit.Announce(transit.Summary(t.Net(1), 1))
+		transit.Loses(summary(t.Net(1)))
+	}),
+	must("2328-12.4.3-split-horizon-asbr", both, "An AS boundary router is not announced into the area that its next hops lie in.", func(t *T) {
+		transit, _, backbone := virtualUp(t)
+		asbr := backbone.Remote(100)
+		backbone.Publish(asbr)
+		transit.Sees(asbrSummary(asbr.ID))
+		transit.Announce(transit.ASBRSummary(asbr, 1))
+		transit.Loses(asbrSummary(asbr.ID))
+	}),
 }

@@ -165,6 +165,14 @@ var intraAreaCases = []Case{
 		b.Publish()
 		t.Route(t.Net(1), a, b)
 	}),
+	must("2328-16.1-step4-tie", v2, "Of two network-LSAs for one network at one distance, only the one with the larger Link State ID is used.", func(t *T) {
+		a, b := peersIn(t, 0, 0)
+		smaller, larger := a.Transit(t.Net(1), 5), b.Transit(t.Net(1), 5)
+		larger[0].ID++
+		b.Links[0].ID, b.Links[0].Data = larger[0].ID, larger[0].ID
+		full(a, b)
+		prefers(t.Net(1), a, smaller[0], b, larger[0])
+	}),
 	must("2328-16.1-areas-apart", both, "Each area's routes come from that area's own tree.", func(t *T) {
 		a, b := across(t, 0, 1)
 		far := a.Remote(5).Stub(t.Net(1), 1)

@@ -140,7 +140,14 @@ var nssaCases = []Case{
 		a.Sees(summary(backbone.Link.Subnet()))
 		a.NeverSees(summary(t.Default()))
 	}),
-	must("3101-2.7-no-summaries", both, "Without ImportSummaries, the NSSA gets a default summary and no other.", func(t *T) {
+	must("3101-2.7-backbone-default", both, "A default route that is announced inside the backbone is not imported as a summary.", func(t *T) {
+		a, backbone := bordering(t)
+		backbone.Stub(t.Default(), 1)
+		backbone.Announce(offering(backbone, t.Net(1), 1))
+		a.Sees(summary(t.Net(1)))
+		a.NeverSees(summary(t.Default()))
+	}),
+	should("3101-2.7-no-summaries", both, "Without ImportSummaries, the NSSA gets a default summary and no other.", func(t *T) {
 		t.Area(1).NoSummary = true
 		a, backbone := bordering(t)
 		a.Sees(summary(t.Default()))
@@ -184,6 +191,11 @@ var nssaCases = []Case{
 		unrouted(a, l, a.NSSA(t.Net(2), 20))
 		a.Announce(l.Next().Propagated().Via(gateway(t)))
 		t.Route(t.Default(), a)
+	}),
+	must("3101-2.5-default-without-summaries", both, "A border router that imports no summaries uses no default NSSA-LSA.", func(t *T) {
+		t.Area(1).NoSummary = true
+		a, _ := bordering(t)
+		unrouted(a, a.NSSA(t.Default(), 20).Propagated().Via(gateway(t)), translatable(a, 1, 20))
 	}),
 	must("3101-2.5-comparable", both, "The metrics of NSSA-LSAs and AS-external-LSAs are compared alike.", func(t *T) {
 		a, backbone := bordering(t)
@@ -236,6 +248,22 @@ var translationCases = []Case{
 		border.Flags = packet.FlagE
 		border.Publish()
 		backbone.Sees(external(t.Net(1)))
+	}),
+	must("3101-3.1-unreachable-rival", both, "A border router that is not reachable outside the NSSA takes no part in the election.", func(t *T) {
+		a, _, backbone := rival(t, high, 0)
+		backbone.Cost = 0
+		backbone.Publish()
+		a.Announce(translatable(a, 1, 20))
+		t.Sleep(45 * second)
+		backbone.Sees(external(t.Net(1)))
+	}),
+	must("3101-3.1-stability", both, "A translator that is supplanted goes on for TranslatorStabilityInterval, which is 40 s by default.", func(t *T) {
+		a, border, backbone := rival(t, low, 0)
+		a.Announce(translatable(a, 1, 20))
+		backbone.Sees(external(t.Net(1)))
+		border.Flags |= packet.FlagNt
+		border.Publish()
+		backbone.Keeps(30*second, external(t.Net(1)))
 	}),
 	must("3101-3.1-always", both, "A router whose role is Always sets bit Nt, and translates whoever else does.", func(t *T) {
 		t.Area(1).AlwaysTranslate = true

@@ -153,4 +153,15 @@ var helperCases = []Case{
 		backbone.Announce(backbone.External(t.Net(2), 20))
 		watcher.Keeps(outage, linkTo(a))
 	}),
+	must("3623-3.2-network-change", both, "Help ends when a network-LSA changes.", func(t *T) {
+		a, watcher := restarter(t, 0)
+		network := watcher.Transit(t.Net(2), 5)[0]
+		watcher.Announce(network)
+		t.Settle()
+		goesDown(a, grace(a, 120))
+		watcher.Keeps(outage, linkTo(a))
+		network.Routers = append(network.Routers, t.Node(low, 0).ID)
+		watcher.Announce(network.Next())
+		watcher.Loses(linkTo(a))
+	}),
 }

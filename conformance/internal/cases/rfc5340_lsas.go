@@ -158,6 +158,11 @@ var v3OriginationCases = []Case{
 		l := t.Link(target.Loopback, 0)
 		one(t).Sees(localAddress(l.Address.Addr()))
 	}),
+	must("5340-4.4.3.9-point-to-multipoint", v3, "The address of a point-to-multipoint interface has the LA bit.", func(t *T) {
+		a := t.Link(target.PointToMultipoint, 0).Peer(high)
+		a.Full()
+		a.Sees(localAddress(a.Link.Address.Addr()))
+	}),
 	must("5340-4.4.3.9-virtual-link", v3, "A router with a virtual link announces a global address with the LA bit in the transit area.", func(t *T) {
 		transit, _, _ := virtual(t)
 		transit.Full()
@@ -186,7 +191,7 @@ var v3RouteCases = []Case{
 		a.Announce(l.Flushed())
 		t.NoRoute(t.Net(1))
 	}),
-	must("5340-4.8.1-fragment-options", v3, "Options and flags are taken from the router-LSA with the smallest Link State ID.", func(t *T) {
+	should("5340-4.8.1-fragment-options", v3, "Options and flags are taken from the router-LSA with the smallest Link State ID.", func(t *T) {
 		a := one(t)
 		l, far := fragment(a)
 		l.Flags, l.Options = 0, packet.OptE
@@ -203,7 +208,7 @@ var v3RouteCases = []Case{
 		t.NoRoute(t.Net(1))
 		t.Route(t.Net(2), a)
 	}),
-	must("5340-4.8.1-v6-bit", v3, "A router without the V6 bit is left out of the calculation.", func(t *T) {
+	should("5340-4.8.1-v6-bit", v3, "A router without the V6 bit is left out of the calculation.", func(t *T) {
 		a, far := behind(t)
 		far.LSAOptions &^= packet.OptV6
 		a.Publish(far)

@@ -39,7 +39,7 @@ var v3PacketCases = []Case{
 		const usual = packet.OptV6 | packet.OptE | packet.OptR
 		equal(t, "the V6, E, R and N bits", peerIn(t, 0).Expect(hello).Hello.Options&(usual|packet.OptN), usual)
 	}),
-	must("5340-4.2.2-instance-id", v3, "A packet for another Instance ID is discarded.", func(t *T) {
+	should("5340-4.2.2-instance-id", v3, "A packet for another Instance ID is discarded.", func(t *T) {
 		ignoresHellos(bystander(t), func(v *Voice) { v.Instance = 1 })
 	}),
 	must("5340-4.2.2-pseudo-header", v3, "The checksum covers the IPv6 pseudo-header.", func(t *T) {
@@ -67,12 +67,27 @@ var v3PacketCases = []Case{
 		n.dr.Initiate()
 		n.Expect(dd.To(n.dr.Addr))
 	}),
-	must("5340-A.3.1-reserved", v3, "The reserved byte of the header is sent as 0, and ignored on receipt.", func(t *T) {
-		const instanceAt = 14
+	must("5340-A.3.1-reserved", v3, "The reserved byte of the header is ignored on receipt.", func(t *T) {
 		a := bystander(t)
 		patched(instanceAt, func(word uint16) uint16 { return word | 0x5a })(&a.Voice)
 		heedsHellos(a)
+	}),
+	should("5340-A.3.1-reserved-sent", v3, "The reserved byte of the header is sent as 0.", func(t *T) {
+		converse(peerIn(t, 0))
 		everyPacket(t, "have 0 in the reserved byte", func(s *Seen) bool { return s.Payload[instanceAt+1] == 0 })
+	}),
+	reading("5340-2.5-global-source", v3, "Outside virtual links, a Hello whose source is not link-local is discarded.", func(t *T) {
+		a := bystander(t)
+		ignoresHellos(a, func(v *Voice) { v.From = a.Host })
+	}),
+	should("5340-4.9-standby", v3, "Of two interfaces on one link, only one goes on sending Hellos.", func(t *T) {
+		l := t.Link(target.Broadcast, 0)
+		twin := l.Twin()
+		t.Sleep(8 * second)
+		t.Mark()
+		t.Sleep(5 * second)
+		sent := [2]int{len(l.All(hello)), len(twin.All(hello))}
+		t.Check((sent[0] == 0) != (sent[1] == 0), "Hellos from just one of the interfaces", sent)
 	}),
 	must("5340-4.5.1-as-scope-in-stub", v3, "Any LSA of AS scope that arrives in a stub area is discarded.", func(t *T) {
 		t.Area(1).Type = target.Stub

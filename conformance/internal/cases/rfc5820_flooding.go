@@ -76,7 +76,7 @@ var relayCases = []Case{
 		b.Within(second, multicast(update(l)))
 		a.Never(ack(l))
 	}),
-	must("5820-3.3.8-pushback", v3, "Any other router acknowledges, waits, and then relays for a silent neighbor, within half of RxmtInterval.", func(t *T) {
+	should("5820-3.3.8-pushback", v3, "Any other router acknowledges, waits, and then relays for a silent neighbor, within half of RxmtInterval.", func(t *T) {
 		a, b := apart(t)
 		l := a.External(t.Net(1), 20)
 		a.Flood(l)
@@ -97,7 +97,7 @@ var relayCases = []Case{
 		b.FloodNow(l)
 		b.NotFor(7*second, update(l))
 	}),
-	must("5820-3.3.6-dropped-relay", v3, "A router that is dropped as active relay acknowledges instead of relaying at once.", func(t *T) {
+	should("5820-3.3.6-dropped-relay", v3, "A router that is dropped as active relay acknowledges instead of relaying at once.", func(t *T) {
 		a, _ := apart(t)
 		a.chooses()
 		a.added, a.dropped = nil, a.added

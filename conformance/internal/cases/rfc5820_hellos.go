@@ -7,7 +7,7 @@ import (
 
 // RFC 5820 §3.2: incremental Hellos.
 var incrementalCases = []Case{
-	must("5820-3.2.10-start", v3, "For RouterDeadInterval after a start the I bit is clear. Then comes full state with SCS number 1.", func(t *T) {
+	should("5820-3.2.10-start", v3, "For RouterDeadInterval after a start the I bit is clear. Then comes full state with SCS number 1.", func(t *T) {
 		s := incrementalLink(t).Expect(incremental)
 		number, flags := scsOf(s)
 		t.Check(s.At-t.Packets()[0].At > 6*second, "no I bit in the first 8 s", s)

@@ -54,6 +54,12 @@ var familyCases = []Case{
 	must("5838-2.4-af-bit-clear", v3, "An IPv4 instance discards Hellos without the AF bit.", func(t *T) {
 		ignoresHellos(bystander(overV3(t)), func(v *Voice) { v.Options &^= packet.OptAF })
 	}),
+	must("5838-2.4-ipv6-multicast", v3, "An IPv6 multicast instance discards Hellos without the AF bit.", func(t *T) {
+		t.InstanceID = 32
+		a := bystander(t)
+		a.Options |= packet.OptAF
+		ignoresHellos(a, func(v *Voice) { v.Options &^= packet.OptAF })
+	}),
 	must("5838-2.4-ipv6-exempt", v3, "The IPv6 unicast instance accepts Hellos with or without the AF bit.", func(t *T) {
 		a := bystander(t)
 		b := a.Link.Peer(high)
@@ -95,7 +101,7 @@ var familyCases = []Case{
 		equal(t, "the MTU", d.MTU, 1500)
 		bit(t, "the M6 bit", d.Flags, packet.DDM6, false)
 	}),
-	must("5838-2.7-m6-bit-received", v3, "A DD with the M6 bit and no IPv6 MTU TLV is accepted.", func(t *T) {
+	should("5838-2.7-m6-bit-received", v3, "A DD with the M6 bit and no IPv6 MTU TLV is accepted.", func(t *T) {
 		a := peerIn(overV3(t), 0)
 		edited(packet.TypeDD, func(p *packet.Packet) { p.DD.Flags |= packet.DDM6 })(&a.Voice)
 		a.Full()

@@ -93,6 +93,13 @@ var trailerCases = []Case{
 		const inLLS = -49 // the last byte before the trailer
 		ignoresHellos(a, flipped(inLLS))
 	}),
+	must("7166-5-transition", v3, "A router without keys ignores the AT bit and the trailer of a neighbor in transition mode.", func(t *T) {
+		a := bystander(t)
+		a.Options |= packet.OptAT
+		trailer := append([]byte{0, 1, 0, 48, 0, 0, 0, 1}, make([]byte, 8+32)...) // a sequence number and a digest follow
+		a.Garble = func(b []byte) []byte { return append(b, trailer...) }
+		heedsHellos(a)
+	}),
 }
 
 var extendedKey = target.Key{ID: 70000, Algorithm: packet.HMACSHA256, Secret: "open-sesame", Extended: true}

@@ -200,6 +200,7 @@ var be = binary.BigEndian
 const (
 	lengthAt   = 2
 	checksumAt = 12
+	instanceAt = 14
 )
 
 // ownLength returns the length in a packet's header.

@@ -14,7 +14,6 @@ import (
 	"github.com/gospf/gospf/internal/testbed/peer"
 	"github.com/gospf/gospf/internal/testbed/peer/bird"
 	"github.com/gospf/gospf/internal/testbed/peer/frr"
-	"github.com/gospf/gospf/internal/testbed/peer/gospfd"
 	"github.com/gospf/gospf/ospf"
 	"github.com/gospf/gospf/ospf/packet"
 )
@@ -24,7 +23,9 @@ type builtin struct {
 	version func() (string, error)
 	start   func(*netns.Namespace, peer.Config) (target.Router, error)
 	// without lists the RFCs that the router does not implement.
-	without []int
+	without    []int
+	features   []target.Feature
+	departures map[string]string
 	// multicasts says that it finds point-to-multipoint neighbors by itself.
 	multicasts bool
 	// needsLinkLocal says that its OSPFv3 uses a loopback only if that has a link-local address.
@@ -35,19 +36,25 @@ type builtin struct {
 func All() []target.Target {
 	return []target.Target{
 		builtin{
-			name: "gospf", version: func() (string, error) { return version.Number(), nil }, multicasts: true,
-			start: func(ns *netns.Namespace, c peer.Config) (target.Router, error) { return gospfd.Start(ns, c) },
+			name: "gospf", version: func() (string, error) { return version.Number(), nil }, start: startGospf, multicasts: true,
+			features:   []target.Feature{target.V2Instances, target.HostRouters, target.GracefulRestart, target.BFD, target.MANETDesignatedRouters},
+			departures: Departures,
 		},
 		builtin{
-			name: "frr", version: frr.Version, without: []int{5449, 5820}, multicasts: true,
-			start: func(ns *netns.Namespace, c peer.Config) (target.Router, error) { return frr.Start(ns, c) },
+			name: "frr", version: frr.Version, start: startFRR, without: []int{5449, 5820}, multicasts: true,
+			features: []target.Feature{target.GracefulRestart, target.BFD},
 		},
 		builtin{
-			name: "bird", version: bird.Version, without: []int{5449, 5820}, needsLinkLocal: true,
-			start: func(ns *netns.Namespace, c peer.Config) (target.Router, error) { return bird.Start(ns, c) },
+			name: "bird", version: bird.Version, start: startBIRD, without: []int{5449, 5820}, needsLinkLocal: true,
+			features: []target.Feature{target.V2Instances, target.GracefulRestart, target.BFD},
 		},
 	}
 }
+
+func (b builtin) Supports(f target.Feature) bool { return slices.Contains(b.features, f) }
+
+// Explain says why the router fails a case on purpose, if it does.
+func (b builtin) Explain(id string) string { return b.departures[id] }
 
 func (b builtin) Name() string { return b.name }
 

@@ -15,7 +15,7 @@ import (
 var (
 	Networks = map[target.Network]ospf.Network{
 		target.PointToPoint: ospf.PointToPoint, target.PointToMultipoint: ospf.PointToMultipoint,
-		target.NBMA: ospf.NBMA, target.MPR: ospf.MANET, target.Relays: ospf.MANET,
+		target.NBMA: ospf.NBMA, target.MPR: ospf.MANET, target.Relays: ospf.MANET, target.MDR: ospf.MANET,
 	}
 	AreaTypes = map[target.AreaType]ospf.AreaType{target.Stub: ospf.StubArea, target.NSSA: ospf.NSSA}
 )
@@ -23,15 +23,19 @@ var (
 // describe restates a setup in the terms that the three routers' configurations are written from.
 func describe(s target.Setup) peer.Config {
 	in := peer.Instance{Protocol: peer.V2, InstanceID: s.InstanceID, StubRouter: s.StubRouter, RFC1583: s.RFC1583, NSSADefault: true}
+	in.AnnounceOnly, in.GracefulRestart = s.HostRouter, s.Needs(target.GracefulRestart)
 	if s.Version == packet.V3 {
-		in.LABit = true
 		in.Protocol = map[target.Family]peer.Protocol{target.IPv4: peer.V3IPv4, target.IPv6: peer.V3}[s.Family]
 	}
 	if r := s.Redistribute; r != nil {
 		in.Redistribute = []peer.Redistribution{{Source: peer.Static, Metric: r.Metric, Type1: r.Type1, Tag: r.Tag}}
 	}
 	for _, i := range s.Interfaces {
-		in.Interfaces = append(in.Interfaces, describeInterface(i))
+		iface := describeInterface(i)
+		if s.Needs(target.BFD) {
+			iface.BFD = target.BFDInterval
+		}
+		in.Interfaces = append(in.Interfaces, iface)
 	}
 	for _, a := range s.Areas {
 		in.Areas = append(in.Areas, describeArea(a))
@@ -48,7 +52,7 @@ func describeInterface(i target.Interface) peer.Interface {
 	case target.Passive:
 		out.Passive = true
 		return out
-	case target.MPR, target.Relays:
+	case target.MPR, target.Relays, target.MDR:
 		out.Radio = Radio(i)
 	}
 	out.Prio = new(int(i.Priority))
@@ -69,8 +73,11 @@ func seconds(n int) time.Duration { return time.Duration(n) * time.Second }
 
 // Radio returns gospf's settings for a MANET interface.
 func Radio(i target.Interface) profile.Settings {
-	if i.Network == target.MPR {
+	switch i.Network {
+	case target.MPR:
 		return profile.Settings{Profile: profile.MPROSPF}
+	case target.MDR:
+		return profile.Settings{Profile: profile.MDR}
 	}
 	s := profile.Settings{Profile: profile.ORSP, IncrementalHellos: i.IncrementalHellos}
 	if i.UnsynchronizedLinks {

@@ -20,6 +20,8 @@ type Bench interface {
 	Start(setup target.Setup) error
 	// Restart kills the router and starts it again.
 	Restart() error
+	// RestartGracefully begins a graceful restart, which goes on while the tester waits for packets.
+	RestartGracefully() error
 	Now() time.Duration
 	Send(d Datagram) error
 	// Receive returns the router's next packet, or nil once the clock has reached until.

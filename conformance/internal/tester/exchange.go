@@ -2,6 +2,7 @@ package tester
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 
 	"github.com/gospf/gospf/ospf/packet"
@@ -137,6 +138,14 @@ func (p *Peer) Exchange() {
 func (p *Peer) Full(others ...*Node) {
 	p.Exchange()
 	p.Publish(others...)
+}
+
+// Holdings returns the LSAs that the neighbor has published, and those that the router has sent on its link.
+func (p *Peer) Holdings() []LSA {
+	held := maps.Clone(p.Link.view(p.area))
+	maps.Copy(held, p.published)
+	maps.DeleteFunc(held, func(_ packet.Key, l LSA) bool { return !l.Live() })
+	return slices.SortedFunc(maps.Values(held), byKey)
 }
 
 // Database returns what the router holds, by going through another exchange in which the neighbor offers nothing.

@@ -17,6 +17,10 @@ type Link struct {
 	LastHello *Seen
 
 	index   int
+	subnet  int   // numbers its addresses
+	own     int   // which of them the router has
+	twin    *Link // the router's other interface on the same link
+	sumsLLS bool  // the router's checksums here take in the LLS block
 	peers   []*Peer
 	invalid int // counts the packets that failed their checks
 	// views holds, for each area, the instance of each LSA that the router last sent here.
@@ -26,20 +30,31 @@ type Link struct {
 // Link gives the router an interface in an area. Its intervals are short, but RouterDeadInterval is longer than
 // Patience, so that no timeout can pass for a reaction.
 func (t *T) Link(network target.Network, area packet.AreaID) *Link {
-	l := &Link{index: len(t.links), views: map[packet.AreaID]map[packet.Key]LSA{}}
+	return t.link(network, area, len(t.links)+1, 1)
+}
+
+// Twin gives the router a second interface on the link. Each hears the other's multicasts, and has its own neighbors.
+func (l *Link) Twin() *Link {
+	l.twin = l.t.link(l.Network, l.Area, l.subnet, 2)
+	l.twin.twin = l
+	return l.twin
+}
+
+func (t *T) link(network target.Network, area packet.AreaID, subnet, own int) *Link {
+	l := &Link{index: len(t.links), subnet: subnet, own: own, views: map[packet.AreaID]map[packet.Key]LSA{}}
 	l.Watch = Watch{t, func(s *Seen) bool { return s.Link == l.index }}
 	l.Interface = target.Interface{
 		Name: fmt.Sprint("eth", l.index+1), MTU: 1500, Area: area, Network: network,
 		Cost: 10, Priority: 1, Hello: 1, Dead: 40, Retransmit: 2, TransmitDelay: 1, Poll: 5,
 	}
-	l.Address = netip.PrefixFrom(l.Host(1), 64)
+	l.Address = netip.PrefixFrom(l.Host(own), 64)
 	if t.Family == target.IPv4 {
-		l.Address = netip.PrefixFrom(l.Host(1), 24)
+		l.Address = netip.PrefixFrom(l.Host(own), 24)
 	}
 	if network == target.Loopback {
-		l.Name, l.Address = "lo", netip.PrefixFrom(l.Host(1), l.Host(1).BitLen())
+		l.Name, l.Address = "lo", netip.PrefixFrom(l.Host(own), l.Host(own).BitLen())
 	} else if !t.V2() {
-		l.LinkLocal = l.source(1)
+		l.LinkLocal = l.Addr()
 	}
 	t.links = append(t.links, l)
 	return l
@@ -48,9 +63,9 @@ func (t *T) Link(network target.Network, area packet.AreaID) *Link {
 // Host returns the nth address of the link's subnet. The router has the first.
 func (l *Link) Host(n int) netip.Addr {
 	if l.t.Family == target.IPv4 {
-		return netip.AddrFrom4([4]byte{10, 0, byte(l.index + 1), byte(n)})
+		return netip.AddrFrom4([4]byte{10, 0, byte(l.subnet), byte(n)})
 	}
-	return netip.MustParseAddr(fmt.Sprintf("2001:db8:0:%d::%d", l.index+1, n))
+	return netip.MustParseAddr(fmt.Sprintf("2001:db8:0:%d::%d", l.subnet, n))
 }
 
 // source returns the address that the nth host sends from.
@@ -58,11 +73,11 @@ func (l *Link) source(n int) netip.Addr {
 	if l.t.V2() {
 		return l.Host(n)
 	}
-	return netip.MustParseAddr(fmt.Sprintf("fe80::%d:%d", l.index+1, n))
+	return netip.MustParseAddr(fmt.Sprintf("fe80::%d:%d", l.subnet, n))
 }
 
 // Addr returns the address that the router sends from.
-func (l *Link) Addr() netip.Addr { return l.source(1) }
+func (l *Link) Addr() netip.Addr { return l.source(l.own) }
 
 // Subnet returns the link's prefix.
 func (l *Link) Subnet() netip.Prefix { return l.Address.Masked() }
@@ -97,7 +112,8 @@ func (l *Link) unicast() bool {
 
 func (l *Link) speaksFirst() bool {
 	mute := l.Network == target.NBMA && l.Priority == 0
-	return !mute && l.Network != target.Passive && l.Network != target.Loopback
+	mayStandBy := l.twin != nil && l.own > 1
+	return !mute && !mayStandBy && l.Network != target.Passive && l.Network != target.Loopback
 }
 
 func (l *Link) describe() target.Interface {
@@ -127,6 +143,14 @@ func (l *Link) decode(d Datagram) *Seen {
 	if len(l.Keys) > 0 {
 		id, _, _ := s.Crypto()
 		key = new(l.Keys[max(0, slices.IndexFunc(l.Keys, func(k target.Key) bool { return k.ID == id }))].Auth())
+	}
+	if l.Network == target.MDR && len(s.LLS) > 0 {
+		s.SumsLLS = checksumOf(d, len(d.Payload)) == 0
+		l.sumsLLS = s.SumsLLS
+	}
+	if s.SumsLLS { // Only the case about the checksum holds this against the router.
+		d.Payload = slices.Clone(d.Payload)
+		setChecksum(d, int(be.Uint16(d.Payload[lengthAt:])))
 	}
 	if s.Err = s.Verify(d.Payload, d.Src, d.Dst, key); s.Err != nil {
 		return s

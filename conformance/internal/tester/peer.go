@@ -40,6 +40,7 @@ type Peer struct {
 	virtual   bool
 	talking   bool
 	nextHello time.Duration
+	bfd       *BFD
 	exchange
 }
 
@@ -57,6 +58,8 @@ type Voice struct {
 	// OneWay leaves the router out of Hellos.
 	OneWay bool
 	Key    *packet.AuthKey
+	// StrictChecksum leaves the LLS block out of the checksum even if the router takes it in.
+	StrictChecksum bool
 	// Edit changes each packet before it is sealed, and Garble its bytes afterwards.
 	Edit   func(*packet.Packet)
 	Garble func([]byte) []byte
@@ -170,6 +173,9 @@ func (p *Peer) send(pkt *packet.Packet, direct bool) {
 	}
 	d := Datagram{At: t.Now(), Link: p.Link.index, Src: cmp.Or(p.From, p.Addr), Dst: cmp.Or(p.To, p.destination(pkt.Type, direct))}
 	d.Payload = pkt.Seal(nil, d.Src, d.Dst, p.Key, p.AuthSeq)
+	if p.Link.sumsLLS && !p.StrictChecksum {
+		setChecksum(d, len(d.Payload))
+	}
 	if p.Garble != nil {
 		d.Payload = p.Garble(d.Payload)
 	}

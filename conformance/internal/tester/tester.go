@@ -135,6 +135,15 @@ func (t *T) Restart() {
 	t.awaitHellos()
 }
 
+// RestartGracefully has the router begin a graceful restart.
+func (t *T) RestartGracefully() {
+	t.Mark()
+	t.must(t.bench.RestartGracefully())
+}
+
+// Require makes the case one for targets that have a feature.
+func (t *T) Require(f target.Feature) { t.Features = append(t.Features, f) }
+
 // Now returns the bench's clock.
 func (t *T) Now() time.Duration { return t.bench.Now() }
 
@@ -166,7 +175,7 @@ func (t *T) until(limit time.Duration, done func() bool) bool {
 		wake := min(end, now+tick)
 		for _, l := range t.links {
 			for _, p := range l.peers {
-				wake = min(wake, p.keepAlive(now))
+				wake = min(wake, p.keepAlive(now), p.bfd.keepAlive(now))
 			}
 		}
 		t.receive(wake)
@@ -182,6 +191,16 @@ func (t *T) receive(until time.Duration) bool {
 		return false
 	}
 	l := t.links[d.Link]
+	if d.DstPort == BFDPort {
+		t.capture = append(t.capture, *d)
+		l.hearBFD(*d)
+		return true
+	}
+	if l.twin != nil && d.Dst.IsMulticast() {
+		heard := *d
+		heard.Link = l.twin.index
+		t.must(t.bench.Send(heard))
+	}
 	s := l.decode(*d)
 	t.capture, t.seen = append(t.capture, *d), append(t.seen, s)
 	if s.Err == nil {

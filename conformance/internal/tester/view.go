@@ -33,9 +33,11 @@ func (w Want) Holds(l LSA) bool {
 // Has returns the wanted LSAs, among the latest instances that the router has sent on the neighbor's link.
 func (p *Peer) Has(w Want) []LSA {
 	found := slices.DeleteFunc(slices.Collect(maps.Values(p.Link.view(p.area))), func(l LSA) bool { return !w.Holds(l) })
-	slices.SortFunc(found, func(a, b LSA) int { return strings.Compare(a.Key.String(), b.Key.String()) })
+	slices.SortFunc(found, byKey)
 	return found
 }
+
+func byKey(a, b LSA) int { return strings.Compare(a.Key.String(), b.Key.String()) }
 
 // Sees waits until the router has originated a wanted LSA.
 func (p *Peer) Sees(w Want) LSA {

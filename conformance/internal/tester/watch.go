@@ -18,6 +18,8 @@ type Seen struct {
 	Carried []LSA
 	// Err says why a receiver would discard the packet. No expectation is met by such a packet.
 	Err error
+	// SumsLLS says that the checksum takes in the LLS block, as that of NRL's OSPF-MDR does.
+	SumsLLS bool
 }
 
 // Carries reports whether the packet is an update with this instance.

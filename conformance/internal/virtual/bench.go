@@ -19,6 +19,8 @@ const (
 	// maxRuns bounds the engine's runs at one instant, so that one that spins fails instead of hanging.
 	maxRuns = 1000
 
+	gracePeriod = 2 * time.Minute
+
 	internetworkControl = 0xc0
 	defaultHopLimit     = 64
 )
@@ -31,6 +33,7 @@ type Bench struct {
 	now      time.Duration
 	deadline time.Duration
 	authSeq  uint32
+	resuming bool
 	down     map[int]bool
 	routes   map[netip.Prefix]tester.Route
 	queue    []*tester.Datagram
@@ -38,21 +41,35 @@ type Bench struct {
 
 // Start makes the engine.
 func (b *Bench) Start(setup target.Setup) error {
+	if setup.Needs(target.BFD) {
+		return tester.Skip("BFD runs in the daemon, outside the engine")
+	}
 	b.setup, b.down = setup, map[int]bool{}
 	return b.Restart()
 }
 
 // Restart replaces the engine. Only the cryptographic sequence number is kept, as the daemon keeps it on disk.
 func (b *Bench) Restart() error {
+	b.routes = map[netip.Prefix]tester.Route{}
+	return b.start(ospf.Restart{})
+}
+
+// RestartGracefully suspends the engine. Once that has stopped, another takes over.
+func (b *Bench) RestartGracefully() error {
+	b.engine.Suspend(b.now, gracePeriod)
+	return b.run()
+}
+
+func (b *Bench) start(restart ospf.Restart) error {
 	cfg, err := configOf(b.setup, b.down)
 	if err != nil {
 		return err
 	}
-	cfg.AuthSequence = b.authSeq + 1
+	cfg.AuthSequence, cfg.Restart, cfg.Epoch = b.authSeq+1, restart, time.Unix(0, 0)
 	if b.engine, err = ospf.New(b.now, cfg); err != nil {
 		return err
 	}
-	b.routes = map[netip.Prefix]tester.Route{}
+	b.resuming = restart.Period > 0
 	return b.run()
 }
 
@@ -63,10 +80,16 @@ func (b *Bench) run() error {
 		for _, p := range out.Packets {
 			b.transmit(p)
 		}
+		if b.resuming && len(out.Routes) > 0 { // The restart has ended, and these replace the routes from before it.
+			b.routes, b.resuming = map[netip.Prefix]tester.Route{}, false
+		}
 		for _, r := range out.Routes {
 			b.install(r)
 		}
 		b.authSeq = max(b.authSeq, out.AuthSequence)
+		if b.engine.Stopped() {
+			return b.start(ospf.Restart{Period: gracePeriod})
+		}
 		if b.deadline = out.Deadline; b.deadline > b.now {
 			return nil
 		}

@@ -13,7 +13,7 @@ import (
 
 func configOf(s target.Setup, down map[int]bool) (ospf.Config, error) {
 	cfg := ospf.Config{RouterID: s.RouterID, Version: s.Version, IPv4: s.Version == packet.V3 && s.Family == target.IPv4,
-		InstanceID: s.InstanceID, StubRouter: s.StubRouter, RFC1583: s.RFC1583, LABit: true}
+		InstanceID: s.InstanceID, StubRouter: s.StubRouter || s.HostRouter, NoTransit: s.HostRouter, RFC1583: s.RFC1583}
 	for _, a := range s.Areas {
 		cfg.Areas = append(cfg.Areas, areaOf(a))
 	}
@@ -43,7 +43,9 @@ func interfaceOf(i target.Interface) (out ospf.Interface, err error) {
 		out.Loopback, out.Passive, out.Cost = true, true, 0
 	}
 	for _, n := range i.Neighbors {
-		out.Neighbors = append(out.Neighbors, ospf.StaticNeighbor{Addr: n.Address, Eligible: n.Eligible})
+		if i.Network == target.NBMA { // As with the built-in target, point-to-multipoint neighbors are discovered.
+			out.Neighbors = append(out.Neighbors, ospf.StaticNeighbor{Addr: n.Address, Eligible: n.Eligible})
+		}
 	}
 	for _, k := range i.Keys {
 		out.Keys = append(out.Keys, ospf.Key{AuthKey: k.Auth()})

@@ -7,6 +7,7 @@ import (
 	"net/netip"
 	"runtime"
 	"slices"
+	"sync"
 	"sync/atomic"
 	"time"
 
@@ -48,6 +49,9 @@ type bench struct {
 	spoke    atomic.Bool   // the router has sent an OSPF packet since it was launched
 	ran      time.Duration // when the tester last asked for a packet
 	stalled  bool
+
+	restarting sync.WaitGroup
+	restartErr chan error
 }
 
 // New returns a bench for one run of a case.
@@ -57,7 +61,7 @@ func New(t target.Target, options Options) (Bench, error) {
 		return nil, err
 	}
 	return &bench{target: t, options: options, cables: cables, zero: time.Now(),
-		packets: make(chan *tester.Datagram, queued), probes: make(chan forwarded, queued)}, nil
+		packets: make(chan *tester.Datagram, queued), probes: make(chan forwarded, queued), restartErr: make(chan error, 1)}, nil
 }
 
 func (b *bench) Start(setup target.Setup) error {
@@ -114,6 +118,19 @@ func (b *bench) Restart() error {
 	return b.launch()
 }
 
+func (b *bench) RestartGracefully() error {
+	router, ok := b.router.(target.GracefulRestarter)
+	if !ok {
+		return tester.Skip("the target cannot restart its router gracefully")
+	}
+	b.restarting.Go(func() {
+		if err := router.RestartGracefully(); err != nil {
+			offer[error](b.restartErr, &StartError{Cause: err})
+		}
+	})
+	return nil
+}
+
 // handle runs on a tap's goroutine.
 func (b *bench) handle(frame netns.Frame) {
 	n := slices.IndexFunc(b.ports, func(p *port) bool { return p.index == frame.Index })
@@ -128,7 +145,7 @@ func (b *bench) handle(frame netns.Frame) {
 	}
 	if probe, ok := p.probeOf(d, f.to); ok {
 		offer(b.probes, probe)
-	} else if isOSPF(d) {
+	} else if isOSPF(d) || d.DstPort == tester.BFDPort {
 		b.spoke.Store(true)
 		b.options.Heard.Store(true)
 		d.At, d.Link = b.Now(), p.link
@@ -167,6 +184,8 @@ func (b *bench) Receive(until time.Duration) (*tester.Datagram, error) {
 	select {
 	case d := <-b.packets:
 		return d, nil
+	case err := <-b.restartErr:
+		return nil, err
 	case <-time.After(until - b.Now()):
 		return nil, nil
 	}
@@ -185,6 +204,7 @@ func (b *bench) SetCarrier(link int, on bool) error {
 }
 
 func (b *bench) Log() string {
+	b.restarting.Wait()
 	if b.router == nil {
 		return ""
 	}
@@ -201,6 +221,7 @@ func (b *bench) closeTaps() {
 }
 
 func (b *bench) Close() {
+	b.restarting.Wait()
 	if b.router != nil {
 		b.router.Kill()
 	}
