@@ -67,7 +67,7 @@ func TestSampleOnRealSockets(t *testing.T) {
 	var all sync.WaitGroup // They mostly wait, so they run at once however few the cores.
 	defer all.Wait()
 	for name, ids := range map[string][]string{
-		"gospf": append([]string{"5449-5.7-two-way-next-hop", "5820-3.3.2-only-path", "7166-4.1-restart"}, sample...),
+		"gospf": append([]string{"5449-5.7-two-way-next-hop", "5820-3.3.2-only-path", "7166-4.1-restart", "5881-5-ttl"}, sample...),
 		"bird":  sample,
 		"frr":   {"2328-8.2-area", "2328-13-step1-checksum", "2328-16.8-equal-paths"},
 	} {

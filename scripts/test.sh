@@ -15,6 +15,7 @@ need curl curl
 need procps sysctl
 need util-linux setpriv
 need python3 python3
+need openssh-client ssh
 
 if ((${#missing[@]})); then
 	sudo=()

@@ -55,6 +55,8 @@ const (
 	GracefulRestart Feature = "graceful-restart"
 	// BFD asks for a session with each neighbor on every interface (RFC 5881), with [BFDInterval] and [BFDMultiplier].
 	BFD Feature = "bfd"
+	// IPv6Multicast is an OSPFv3 instance with an ID from 32 to 63 (RFC 5838 §2.1).
+	IPv6Multicast Feature = "ipv6-multicast"
 	// MANETDesignatedRouters is the network type [MDR].
 	MANETDesignatedRouters Feature = "mdr"
 )

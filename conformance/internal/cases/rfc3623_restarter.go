@@ -138,7 +138,7 @@ var restarterCases = []Case{
 		n.Next(electing(n.Self(), n.y.Self()))
 		t.Settle()
 		help(n.x, n.y)
-		resynchronized(n.x)
+		resynchronized(n.y)
 		n.Next(electing(n.Self(), n.y.Self()))
 	}),
 	must("3623-2.2-adjacencies-back", both, "The restart ends when the last adjacency is back, and the grace-LSAs are flushed.", func(t *T) {

@@ -55,6 +55,7 @@ var familyCases = []Case{
 		ignoresHellos(bystander(overV3(t)), func(v *Voice) { v.Options &^= packet.OptAF })
 	}),
 	must("5838-2.4-ipv6-multicast", v3, "An IPv6 multicast instance discards Hellos without the AF bit.", func(t *T) {
+		t.Require(target.IPv6Multicast)
 		t.InstanceID = 32
 		a := bystander(t)
 		a.Options |= packet.OptAF

@@ -37,7 +37,8 @@ func All() []target.Target {
 	return []target.Target{
 		builtin{
 			name: "gospf", version: func() (string, error) { return version.Number(), nil }, start: startGospf, multicasts: true,
-			features:   []target.Feature{target.V2Instances, target.HostRouters, target.GracefulRestart, target.BFD, target.MANETDesignatedRouters},
+			features: []target.Feature{target.V2Instances, target.HostRouters, target.GracefulRestart, target.BFD,
+				target.IPv6Multicast, target.MANETDesignatedRouters},
 			departures: Departures,
 		},
 		builtin{
