@@ -90,12 +90,12 @@ func TestEachKindOfRouteReplacesEachOther(t *testing.T) {
 		{f.route(v4, "e1 fe80::2"), v4 + " via inet6 fe80::2 dev e1"},
 		{f.route(v4, "e1"), v4 + " dev e1 scope link"},
 		{f.route(v4, "e0 10.9.9.9 onlink", "e1 fe80::2"), v4 + " nexthop via 10.9.9.9 dev e0 onlink nexthop via inet6 fe80::2 dev e1"},
-		{ospf.Route{Prefix: prefix(v4), Type: ospf.Discard}, "blackhole " + v4},
+		{ospf.Route{Prefix: prefix(v4), Type: ospf.Discard}, "unreachable " + v4},
 	}, {
 		{f.route(v6, "e0 fe80::2"), v6 + " via fe80::2 dev e0"},
 		{f.route(v6, "e0 fe80::2", "e1"), v6 + " dev e1"},
 		{f.route(v6, "e0 fe80::2", "e1 fe80::2"), v6 + " nexthop via fe80::2 dev e0 nexthop via fe80::2 dev e1"},
-		{ospf.Route{Prefix: prefix(v6), Type: ospf.Discard}, "blackhole " + v6},
+		{ospf.Route{Prefix: prefix(v6), Type: ospf.Discard}, "unreachable " + v6},
 	}} {
 		for i, first := range kinds {
 			for _, second := range kinds[i+1:] {

@@ -90,7 +90,7 @@ func TestRoutesFollowThePreferredSource(t *testing.T) {
 	f := newFIBTest(t)
 	ip(t, f.host, "address add 10.9.0.1/32 dev lo", "address add fd09::1/128 dev lo nodad")
 	f.apply(f.route("20.0.0.0/8", "e0 10.0.0.2"), f.route("fd20::/64", "e0 fe80::2"), ospf.Route{Prefix: prefix("21.0.0.0/8"), Type: ospf.Discard})
-	plain := []string{"20.0.0.0/8 via 10.0.0.2 dev e0", "fd20::/64 via fe80::2 dev e0", "blackhole 21.0.0.0/8"}
+	plain := []string{"20.0.0.0/8 via 10.0.0.2 dev e0", "fd20::/64 via fe80::2 dev e0", "unreachable 21.0.0.0/8"}
 	sourced := []string{plain[0] + " src 10.9.0.1", plain[1] + " src fd09::1", plain[2]}
 	f.SetSources(addr("10.9.0.1"), addr("fd09::1"))
 	f.want(sourced...)

@@ -23,7 +23,7 @@ type target struct {
 }
 
 func newTarget(r *ospf.Route) *target {
-	t := &target{ipv6: r.Prefix.Addr().Is6(), kind: unix.RTN_BLACKHOLE}
+	t := &target{ipv6: r.Prefix.Addr().Is6(), kind: unix.RTN_UNREACHABLE} // RFC 2328 §11.1: the sender is told
 	if r.Type != ospf.Discard {
 		t.kind, t.hops = unix.RTN_UNICAST, slices.Clone(r.NextHops)
 		// IPv6 has no multipath route with a hop that lacks a gateway.
