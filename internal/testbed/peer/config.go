@@ -101,6 +101,7 @@ type Interface struct {
 	ospf.Timers
 	MTUIgnore bool
 	// BFD, unless zero, is the interval of a BFD session with each neighbor. The multiplier is 3.
+	// With [DefaultBFD] the timers are the implementation's own.
 	BFD time.Duration
 	// Neighbors are sent unicast Hellos: on NBMA, and on other networks instead of multicast ones.
 	Neighbors []ospf.StaticNeighbor
@@ -110,6 +111,9 @@ type Interface struct {
 	// Radio holds gospf's settings for a MANET.
 	Radio profile.Settings
 }
+
+// DefaultBFD is an [Interface.BFD] that sets no timers.
+const DefaultBFD time.Duration = -1
 
 // Priority returns the router priority, with its default filled in.
 func (i Interface) Priority() int {

@@ -74,7 +74,8 @@ func (w *writer) bfd(c peer.Config) {
 	var timers peer.Text
 	for _, in := range c.Instances {
 		for _, i := range in.Interfaces {
-			timers.If(i.BFD != 0, "  interface %q { interval %d ms; multiplier 3; };", i.Name, i.BFD.Milliseconds())
+			timers.If(i.BFD == peer.DefaultBFD, "  interface %q {};", i.Name)
+			timers.If(i.BFD > 0, "  interface %q { interval %d ms; multiplier 3; };", i.Name, i.BFD.Milliseconds())
 		}
 	}
 	w.If(timers.Len() > 0, "protocol bfd {\n%s}", timers.String())

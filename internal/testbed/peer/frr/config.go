@@ -27,7 +27,23 @@ func Config(c peer.Config) (map[string]string, error) {
 		w.write(c.RouterID)
 		files[w.daemon] = w.String()
 	}
+	if profiles := bfdProfiles(c); profiles != "" {
+		files["bfdd"] = "bfd\n" + profiles + "exit\n"
+	}
 	return files, nil
+}
+
+// bfdProfiles names a profile after each interface that has BFD.
+func bfdProfiles(c peer.Config) string {
+	var w peer.Text
+	for _, in := range c.Instances {
+		for _, i := range in.Interfaces {
+			w.If(i.BFD != 0, " profile %s", i.Name)
+			w.If(i.BFD > 0, "  transmit-interval %[1]d\n  receive-interval %[1]d", i.BFD.Milliseconds())
+			w.If(i.BFD != 0, " exit")
+		}
+	}
+	return w.String()
 }
 
 // dialect holds the words in which ospfd and ospf6d differ.
@@ -188,6 +204,7 @@ func (w *writer) iface(i peer.Interface) {
 	w.If(i.Name != "lo", set+"network %s", network)
 	w.If(i.Passive, "%spassive", set)
 	w.If(i.MTUIgnore, "%smtu-ignore", set)
+	w.If(i.BFD != 0, "%[1]sbfd\n%[1]sbfd profile %s", set, i.Name)
 	w.Line(set+"priority %d", i.Priority())
 	w.Number(set+"cost %d", i.CostIn(w.Instance))
 	w.Seconds(set+"hello-interval %v", i.Hello)

@@ -116,7 +116,8 @@ func (w *writer) iface(i peer.Interface, in peer.Instance) {
 	w.If(i.Prio != nil, "priority = %d", i.Priority())
 	w.timers(i.Timers)
 	w.If(i.MTUIgnore, "mtu-ignore = true")
-	w.If(i.BFD != 0, "bfd = { min-interval = %q }", i.BFD)
+	w.If(i.BFD == peer.DefaultBFD, "bfd = true")
+	w.If(i.BFD > 0, "bfd = { min-interval = %q }", i.BFD)
 	w.radio(i.Radio)
 	w.If(len(i.Neighbors) > 0, "unicast = true")
 	for _, n := range i.Neighbors {
