@@ -62,6 +62,7 @@ func (a *area) shortestPaths() {
 	a.readDeferred()
 	a.collectFirstHops()
 	t.stale = false
+	a.surveyExit()
 	t.graph.Run(t.root, t.first)
 	e.timers.Stop(&t.deferTimer)
 	if t.deferUntil = e.now; a.hooks.SPFPace != nil {

@@ -260,6 +260,9 @@ func (t *table) settleInternal(dests []*dest) {
 
 // set reports whether the path is a change.
 func (t *table) set(d *dest, p path) bool {
+	if d.prefix.Bits() == 0 {
+		p.hops = t.steadyExit(d, &p)
+	}
 	if d.same(&p) {
 		return false
 	}

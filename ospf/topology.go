@@ -31,6 +31,7 @@ type topology struct {
 	links   []spf.Link        // scratch
 	routers []packet.RouterID // scratch
 	firstHops
+	surveyed NextHop // see node.viaExit
 }
 
 // node is what the engine adds to a vertex.
@@ -43,6 +44,7 @@ type node struct {
 	reached bool
 	moved   bool // that run changed it
 	cost    uint32
+	viaExit uint32 // the cost by way of the default route's next hop, if that was surveyed
 	hops    []NextHop
 	border  packet.RouterFlags // flags at that time
 }

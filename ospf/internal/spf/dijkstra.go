@@ -56,8 +56,8 @@ func (g *Graph) AllowOneSided(penalty uint32) { g.lenient, g.penalty = true, pen
 // Via returns, as a bit set, the first hops of the shortest paths to a vertex that the last run reached.
 func (g *Graph) Via(i Index) []uint64 { return g.via[int(i)*g.words:][:g.words] }
 
-// Run finds all shortest paths from the root. The first hops stand in for the root's own edges.
-func (g *Graph) Run(root Index, first []FirstHop) {
+// Search finds all shortest paths from the root. The first hops stand in for the root's own edges.
+func (g *Graph) Search(root Index, first []FirstHop) {
 	g.start(root, first)
 	for len(g.heap) > 0 {
 		// Step 3: take the closest candidate.
@@ -69,6 +69,11 @@ func (g *Graph) Run(root Index, first []FirstHop) {
 			}
 		}
 	}
+}
+
+// Run is Search, after which the edits made for this run are undone.
+func (g *Graph) Run(root Index, first []FirstHop) {
+	g.Search(root, first)
 	for i := range g.Vertices {
 		g.Vertices[i].added, g.Vertices[i].maskAll = 0, false
 	}
