@@ -9,7 +9,6 @@ import (
 	"net"
 	"os"
 	"os/signal"
-	"runtime/debug"
 	"strings"
 	"sync"
 	"syscall"
@@ -24,9 +23,6 @@ import (
 	"github.com/gospf/gospf/internal/linux"
 	"github.com/gospf/gospf/router"
 )
-
-// gcPercent keeps the heap near what is live. The packet path makes no garbage, so collections stay rare.
-const gcPercent = 50
 
 type daemon struct {
 	flags  flags
@@ -45,9 +41,7 @@ func run(ctx context.Context, f flags, stderr io.Writer) error {
 	defer signal.Stop(hangups)
 	signal.Ignore(syscall.SIGPIPE) // routing goes on when the log's reader has gone
 
-	if os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(gcPercent)
-	}
+	tuneRuntime()
 
 	cfg, err := f.load()
 	if err != nil {
@@ -97,6 +91,7 @@ func (d *daemon) start(ctx context.Context) (*router.Router, error) {
 func (d *daemon) supervise(ctx context.Context, hangups <-chan os.Signal) error {
 	d.log.Info("running", zap.String("version", version.Number()), zap.String("socket", d.flags.socket))
 	d.notify("READY=1")
+	releaseStartupCode()
 	watchdog := time.Tick(watchdogInterval())
 	for {
 		select {

@@ -15,6 +15,9 @@ import (
 	"github.com/gospf/gospf/router"
 )
 
+// The heap grows by half between collections, and all processors are used.
+const gcPercent, processors = 50, 0
+
 // checkBuild refuses the settings that this build lacks.
 func checkBuild(*config.Config) error { return nil }
 
