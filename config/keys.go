@@ -19,8 +19,10 @@ type Authentication struct {
 	Key
 	// ExtendedSequence uses RFC 7474 on OSPFv2, which guards against replays across restarts.
 	ExtendedSequence bool `toml:"extended-sequence"`
-	// FRR8Digest computes OSPFv3 digests as FRR 8 does, with two bytes swapped.
+	// FRR8Digest computes OSPFv3 digests as FRR before 9.1 does, with two bytes swapped.
 	FRR8Digest bool `toml:"frr8-digest"`
+	// PlainHMAC treats long keys as BIRD and FRR's OSPFv2 do, and not as RFC 5709 says.
+	PlainHMAC bool `toml:"plain-hmac"`
 	// AcceptUnsigned also serves routers that have no key yet.
 	AcceptUnsigned bool `toml:"accept-unsigned"`
 }
@@ -64,7 +66,7 @@ func (c *Config) Keys(a *Authentication) ([]ospf.Key, error) {
 		keys[i] = ospf.Key{
 			AuthKey: packet.AuthKey{
 				ID: k.id(), Algorithm: cmp.Or(k.Algorithm, packet.HMACSHA256), Secret: secret,
-				ExtendedSequence: a.ExtendedSequence, SwappedProtocolID: a.FRR8Digest,
+				ExtendedSequence: a.ExtendedSequence, SwappedProtocolID: a.FRR8Digest, PlainHMAC: a.PlainHMAC,
 			},
 			SendFrom: k.SendFrom, SendUntil: k.SendUntil, AcceptFrom: k.AcceptFrom, AcceptUntil: k.AcceptUntil,
 			AcceptUnsigned: a.AcceptUnsigned,

@@ -59,9 +59,8 @@ func (k *AuthKey) digest(v Version, msg []byte, src netip.Addr) digest {
 		return a.hash(msg, key[:])
 	}
 	// RFC 5709 §3.3 (2) and (3), RFC 7166 §4.5.
-	ko, apad := k.prepare(v), k.apad(v, src)
-	var ipad, opad [sha512.BlockSize]byte
-	copy(ipad[:], ko[:])
+	ipad, apad := k.prepare(v), k.apad(v, src)
+	var opad [sha512.BlockSize]byte
 	block := algorithms[a].block
 	for i := range block {
 		ipad[i], opad[i] = ipad[i]^0x36, ipad[i]^0x5c
@@ -72,7 +71,7 @@ func (k *AuthKey) digest(v Version, msg []byte, src netip.Addr) digest {
 
 // prepare returns Ko. Unlike plain HMAC, it hashes any key longer than the
 // digest (RFC 5709 §3.3, RFC 7474 §6, RFC 7166 §4.5).
-func (k *AuthKey) prepare(v Version) (ko digest) {
+func (k *AuthKey) prepare(v Version) (ko [sha512.BlockSize]byte) {
 	var protocolID []byte
 	switch {
 	case v == V3 && k.SwappedProtocolID:
@@ -82,8 +81,14 @@ func (k *AuthKey) prepare(v Version) (ko digest) {
 	case k.ExtendedSequence:
 		protocolID = []byte{0, 3}
 	}
-	if len(k.Secret)+len(protocolID) > k.Algorithm.size() {
-		return k.Algorithm.hash(k.Secret, protocolID)
+	longest := k.Algorithm.size()
+	if k.PlainHMAC {
+		longest = algorithms[k.Algorithm].block
+	}
+	if len(k.Secret)+len(protocolID) > longest {
+		hashed := k.Algorithm.hash(k.Secret, protocolID)
+		copy(ko[:], hashed[:])
+		return ko
 	}
 	copy(ko[copy(ko[:], k.Secret):], protocolID)
 	return ko

@@ -95,9 +95,12 @@ type AuthKey struct {
 	// ExtendedSequence selects RFC 7474 in v2: 64-bit sequence numbers, and a
 	// digest that covers the source address.
 	ExtendedSequence bool
-	// SwappedProtocolID makes v3 digests as FRR 8 does, with the two bytes of
-	// the protocol ID (RFC 7166 §4.4) in the wrong order.
+	// SwappedProtocolID makes v3 digests as FRR before 9.1 does, with the two
+	// bytes of the protocol ID (RFC 7166 §4.4) in the wrong order.
 	SwappedProtocolID bool
+	// PlainHMAC hashes a key only if it is longer than the hash's block, as
+	// RFC 2104 does, and with it BIRD and FRR's OSPFv2.
+	PlainHMAC bool
 }
 
 // Validate reports why the key cannot be used with the version, if it cannot.
