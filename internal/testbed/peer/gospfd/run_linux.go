@@ -48,12 +48,17 @@ func Start(ns *netns.Namespace, c peer.Config) (*Router, error) {
 
 // StartTOML runs the daemon in ns with this configuration file, and returns once it answers.
 func StartTOML(ns *netns.Namespace, text string) (*Router, error) {
-	if err := ns.WriteFile(ConfigPath, text); err != nil {
-		return nil, err
-	}
 	cmd := netns.Self(role, "-f", ConfigPath)
 	if Binary != "" {
 		cmd = exec.Command(Binary, "-f", ConfigPath)
+	}
+	return StartCommand(ns, text, cmd)
+}
+
+// StartCommand is StartTOML for a command that runs some build of the daemon on ConfigPath.
+func StartCommand(ns *netns.Namespace, text string, cmd *exec.Cmd) (*Router, error) {
+	if err := ns.WriteFile(ConfigPath, text); err != nil {
+		return nil, err
 	}
 	p, err := ns.Start(cmd)
 	if err != nil {
