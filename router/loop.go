@@ -49,12 +49,15 @@ func (r *Router) turn() (deadline time.Duration, finished bool) {
 	}
 	r.ports.deliver(now)
 	r.bfd.deliver(now)
-	deadline = r.ports.retryAt
+	deadline = min(r.ports.retryAt, r.stations.deliver(now, r.instances, r.links))
 	for _, in := range r.instances {
 		deadline = min(deadline, r.run(in))
 	}
 	for _, in := range r.retiring {
 		deadline = min(deadline, r.run(in))
+	}
+	if r.stations.stale { // a neighbor has come or gone
+		deadline = now
 	}
 	if r.host != nil && !r.closed {
 		r.bfd.follow(r.instances, r.links)
