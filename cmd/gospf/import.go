@@ -18,10 +18,12 @@ func init() {
 		},
 	}
 	cmd.AddCommand(&cobra.Command{
-		Use:   "frr FILE...",
-		Short: "Print the gospf configuration for an FRR or Quagga one",
+		Use:     "frr FILE...",
+		Aliases: []string{"quagga"},
+		Short:   "Print the gospf configuration for an FRR or Quagga one",
 		Long: `Converts one router's frr.conf, or its ospfd.conf, ospf6d.conf and zebra.conf, or the
-output of "show running-config". A FILE of "-" is standard input.
+Quagga.conf of a CORE node, or the output of "show running-config".
+A FILE of "-" is standard input.
 
 Each OSPF line that cannot be carried over is reported with its line number, on
 standard error and in a comment at the top of the result.`,

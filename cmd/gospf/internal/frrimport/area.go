@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/gospf/gospf/internal/textfile/tomlfile"
+	"github.com/gospf/gospf/ospf"
 	"github.com/gospf/gospf/ospf/packet"
 )
 
@@ -23,14 +24,14 @@ type area struct {
 }
 
 type addressRange struct {
-	hide bool
-	cost int64
+	ospf.Range
 	line *line
 }
 
 type virtualLink struct {
 	params
-	lines []*line
+	lines  []*line
+	unsafe bool // a line that may have been its authentication is not understood
 }
 
 var errBackbone = errors.New("the backbone must be a normal area")
@@ -67,7 +68,7 @@ func (r *router) areaCost(cost int64) int64 {
 }
 
 func (r *router) setNSSA(ar *area, a args) error {
-	o, err := options(a, "no-summary", "translate-always", "translate-candidate", "translate-never", "suppress-fa",
+	o, err := r.options(a, "no-summary", "translate-always", "translate-candidate", "translate-never", "suppress-fa",
 		"default-information-originate", "metric 0..16777214", "metric-type 1..2")
 	if err != nil {
 		return err
@@ -90,7 +91,7 @@ func (r *router) setNSSA(ar *area, a args) error {
 }
 
 func (r *router) addRange(ranges *ordered[netip.Prefix, addressRange], a args) error {
-	o, err := options(a[1:], "advertise", "not-advertise", "cost 0..16777215", "substitute PREFIX")
+	o, err := r.options(a[1:], "advertise", "not-advertise", "cost 0..16777215", "substitute PREFIX")
 	if err != nil {
 		return err
 	}
@@ -98,9 +99,9 @@ func (r *router) addRange(ranges *ordered[netip.Prefix, addressRange], a args) e
 		return errors.New("gospf cannot advertise another prefix in a range's place")
 	}
 	rng := ranges.at(a.prefix(0).Masked())
-	rng.hide, rng.line = o["not-advertise"] != nil, r.line
+	rng.Prefix, rng.Hide, rng.line = a.prefix(0).Masked(), o["not-advertise"] != nil, r.line
 	if o["cost"] != nil {
-		rng.cost = r.areaCost(first(o["cost"]))
+		rng.Cost = uint32(r.areaCost(first(o["cost"])))
 	}
 	return nil
 }
@@ -111,16 +112,20 @@ func (r *router) addVirtualLink(ar *area, a args) error {
 	for _, c := range commands {
 		patterns = append(patterns, c.pattern)
 	}
-	o, err := options(a[1:], patterns...)
+	link := ar.links.at(a.addr(0))
+	o, err := r.options(a[1:], append(patterns, chainCommand.pattern)...)
 	if err != nil {
+		link.unsafe = link.unsafe || r.line.hasSecret() || errors.Is(err, errGuardingOption)
 		return err
 	}
-	link := ar.links.at(a.addr(0))
 	link.lines = append(link.lines, r.line)
 	for _, c := range commands {
 		if given := o[strings.Fields(c.pattern)[0]]; given != nil {
 			c.set(&link.params, given, r.line)
 		}
+	}
+	if given := o["authentication"]; len(given) == 2 { // only a chain has two arguments
+		useChain(&link.params, given, r.line)
 	}
 	return nil
 }
@@ -166,9 +171,9 @@ func (r *router) ranges(p *process, ranges *ordered[netip.Prefix, addressRange])
 			r.skip(rng.line, "the prefix is not of the instance's address family")
 			continue
 		}
-		t := table{{"prefix", tomlfile.Quote(prefix.String())}}
-		t.flag("advertise", !rng.hide, true)
-		t.number("cost", rng.cost)
+		t := table{{"prefix", tomlfile.Quote(rng.Prefix.String())}}
+		t.flag("advertise", !rng.Hide, true)
+		t.number("cost", int64(rng.Cost))
 		list = append(list, t.short())
 	}
 	return list
@@ -179,6 +184,8 @@ func (r *router) virtualLink(p *process, id packet.AreaID, peer netip.Addr) (tab
 	switch {
 	case id == packet.Backbone || a.kind != "":
 		return nil, errors.New("a virtual link can cross only a normal area other than the backbone")
+	case a.links.at(peer).unsafe, len(a.links.at(peer).lines) == 0:
+		return nil, errors.New("another line of the link, which may be its authentication, is not understood")
 	case p.version != packet.V2:
 		return nil, errUnknown
 	case peer.IsUnspecified() || peer == r.routerID(p):

@@ -3,6 +3,7 @@ package frrimport
 import (
 	"cmp"
 	"math"
+	"net/netip"
 	"strings"
 
 	"github.com/gospf/gospf/internal/textfile/tomlfile"
@@ -25,16 +26,22 @@ func (r *router) entryTable(p *process, e entry) (t table) {
 	t.text("area", e.area.String())
 	network, unicast := strings.CutSuffix(e.network, " unicast")
 	t.text("network", network)
-	t.flag("unicast", unicast, false)
+	multipoint := network == "nbma" || network == "point-to-multipoint"
+	t.flag("unicast", unicast || multipoint && e.unicastLine != nil, false)
+	r.addMDR(&t, e)
 	t.number("cost", r.cost(p, e))
 	t.optional("priority", e.priority)
 	t.flag("mtu-ignore", e.mtuIgnore, false)
 	r.timers(&t, p, e.params)
 	t.milliseconds("min-ls-interval", p.minLSInterval)
 	t.milliseconds("min-ls-arrival", p.minLSArrival)
-	if network == "nbma" || network == "point-to-multipoint" {
+	if multipoint {
 		addNeighbors(&t, p, e)
+	} else if e.unicastLine != nil {
+		r.skip(e.unicastLine, "it is imported only for point-to-multipoint")
 	}
+	r.reportUnreached(&e.neighbors)
+	t.raw("bfd", r.bfd(e.bfd))
 	passive := e.isPassive(p)
 	if l, err := r.authentication(&t, p, *e.area, e.auth, e.name); err != nil && !passive && e.name != "lo" {
 		// Running without the key would let in routers that FRR kept out.
@@ -55,6 +62,9 @@ func (r *router) cost(p *process, e entry) int64 {
 	if r.isQuagga() && (p.reference != 0 || bandwidth != 0) {
 		reference, bandwidth = cmp.Or(p.reference*1000, frrReference), cmp.Or(bandwidth, frrBandwidth)
 	}
+	if r.nrl && p.version == packet.V3 && e.cost == 0 && bandwidth == 0 && e.name != "lo" {
+		return nrlCost
+	}
 	if e.cost != 0 || bandwidth == 0 || e.name == "lo" {
 		return e.cost
 	}
@@ -65,8 +75,8 @@ func (r *router) cost(p *process, e entry) int64 {
 func (r *router) timers(t *table, p *process, e params) {
 	hello, dead := e.hello, e.dead
 	switch {
-	case e.network == "manet": // OSPF-MDR's defaults
-		hello, dead = cmp.Or(hello, 2), cmp.Or(dead, 6)
+	case e.network == "manet":
+		hello, dead, e.retransmit = cmp.Or(hello, nrlHello), cmp.Or(dead, nrlDead), cmp.Or(e.retransmit, nrlRetransmit)
 	case hello == 0 && (e.network == "nbma" || strings.HasPrefix(e.network, "point-to-multipoint")):
 		hello, dead = frrHello, cmp.Or(dead, frrDead)
 	case hello != 0 && dead == 0:
@@ -83,14 +93,14 @@ func (r *router) timers(t *table, p *process, e params) {
 }
 
 // impliedDead returns the dead interval where only the Hello interval is set.
-// FRR 8's ospfd makes it four times as long. Quagga and ospf6d leave it alone.
+// From FRR 8 on, ospfd makes it four times as long. Quagga and ospf6d leave it alone.
 func (r *router) impliedDead(p *process, e params) int64 {
 	if p.version == packet.V3 || r.isQuagga() {
 		return frrDead
 	}
 	dead := min(4*e.hello, math.MaxUint16)
 	if r.frrMajor < 8 && dead != frrDead {
-		r.warn(e.helloLine, "the dead interval is taken as %d, as in FRR 8; older releases keep %d, so check a neighbor", dead, frrDead)
+		r.warn(e.helloLine, "the dead interval is taken as %d, as in FRR 8 and later; older releases keep %d, so check a neighbor", dead, frrDead)
 	}
 	return dead
 }
@@ -98,16 +108,29 @@ func (r *router) impliedDead(p *process, e params) int64 {
 func addNeighbors(t *table, p *process, e entry) {
 	var list []string
 	var poll int64
-	for _, addr := range p.neighbors.keys {
-		n := p.neighbors.at(addr)
-		if !e.mayReach(addr) || addr.IsMulticast() || addr.IsUnspecified() {
+	neighbors, reaches := &p.neighbors, e.mayReach
+	if p.version == packet.V3 {
+		neighbors, reaches = &e.neighbors, func(a netip.Addr) bool { return a.Is6() && a.IsLinkLocalUnicast() && !a.Is4In6() && a.Zone() == "" }
+	}
+	for _, addr := range neighbors.keys {
+		n := neighbors.at(addr)
+		if !reaches(addr) || addr.IsMulticast() || addr.IsUnspecified() {
 			continue
 		}
 		n.used, poll = true, min(cmp.Or(poll, n.poll), cmp.Or(n.poll, poll))
 		item := table{{"address", tomlfile.Quote(addr.String())}}
 		item.flag("eligible", n.priority > 0 || e.network != "nbma", true)
+		item.number("cost", n.cost)
 		list = append(list, item.short())
 	}
 	t.number("poll-interval", poll)
 	t.list("neighbors", list)
+}
+
+func (r *router) reportUnreached(neighbors *ordered[netip.Addr, neighbor]) {
+	for _, n := range neighbors.values {
+		if !n.used {
+			r.skip(n.line, "no non-broadcast or point-to-multipoint interface reaches it")
+		}
+	}
 }

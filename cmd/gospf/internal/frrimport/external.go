@@ -24,10 +24,10 @@ type source struct {
 
 func (r *router) externalCommands(p *process) []command {
 	return []command{
-		{"redistribute connected|static|kernel|bgp|ospf|ospf6 1..65535? ...", func(a args) error {
+		{"redistribute connected|static|kernel|bgp|ospf|ospf6|table|table-direct 1..65535? ...", func(a args) error {
 			return r.readSource(p.sources.at(strings.TrimSpace(a[0]+" "+a[1])), a[2:])
 		}},
-		{"redistribute rip|ripng|isis|eigrp|babel|nhrp|openfabric|table|vnc|sharp|olsr ...",
+		{"redistribute rip|ripng|isis|eigrp|babel|nhrp|openfabric|vnc|sharp|olsr ...",
 			refuse(`gospf cannot single out these routes: redistribute "kernel" with a prefix filter`)},
 		{"default-information originate ...", func(a args) error {
 			s := new(source)
@@ -48,7 +48,7 @@ func (r *router) externalCommands(p *process) []command {
 }
 
 func (r *router) readSource(s *source, words args) error {
-	o, err := options(words, "always", "metric 0..16777214", "metric-type 1..2", "route-map WORD")
+	o, err := r.options(words, "always", "metric 0..16777214", "metric-type 1..2", "route-map WORD")
 	if err != nil {
 		return err
 	}
@@ -108,13 +108,17 @@ func (r *router) sourceTables(p *process, name string, l *line) ([]table, error)
 	protocol, number, _ := strings.Cut(name, " ")
 	switch {
 	case strings.HasPrefix(protocol, "ospf"):
-		other := r.findProcess(map[string]packet.Version{"ospf": packet.V2, "ospf6": packet.V3}[protocol], args{number}.number(0))
+		other := r.findProcess(map[string]packet.Version{"ospf": packet.V2, "ospf6": packet.V3}[protocol], args{number}.number(0), p.vrf)
 		if other == nil || other == p || other.ipv4() != p.ipv4() {
 			return nil, errors.New("there is no such instance of the same address family")
 		}
 		return []table{{{"instance", tomlfile.Quote(other.name())}}}, nil
+	case strings.HasPrefix(protocol, "table"):
+		return r.tableSource(protocol, args{number}.number(0), l)
 	case number != "":
 		return nil, errUnknown
+	case name == "bgp" && !r.zebra:
+		return nil, errors.New(`it needs fib = "zebra", which does not go with VRFs`)
 	case name == "bgp":
 		r.warn(l, `this sets fib = "zebra": keep FRR's zebra and bgpd running, and stop only ospfd and ospf6d`)
 	case name == "static" && !r.zebra:
@@ -131,6 +135,9 @@ func (r *router) sourcePolicy(p *process, name string, s *source) (tables []tabl
 	left := filter{everything(p.ipv4())} // what no clause has denied
 	if err == nil && s.accessList != "" {
 		left, err = r.listFilter(listName{"access-list", p.ipv4(), s.accessList}, s.listLine)
+	}
+	if number, isTable := strings.CutPrefix(name, "table "); isTable && err == nil {
+		left, _, err = r.mapFilter(p, r.importedTables[args{number}.number(0)])
 	}
 	var deniedTags []string
 	for _, c := range clauses {
@@ -158,13 +165,7 @@ func (r *router) sourcePolicy(p *process, name string, s *source) (tables []tabl
 
 func policyTable(a attributes, f filter, deniedTags []string) (t table) {
 	a.addTo(&t)
-	if !f[0].matchesAll() {
-		var rules []string
-		for _, ru := range f {
-			rules = append(rules, tomlfile.Quote(ru.String()))
-		}
-		t.inlineList("prefixes", rules)
-	}
+	t.inlineList("prefixes", f.quoted())
 	t.inlineList("deny-tags", deniedTags)
 	return t
 }

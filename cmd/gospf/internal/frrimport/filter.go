@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"net/netip"
 	"slices"
+
+	"github.com/gospf/gospf/internal/textfile/tomlfile"
 )
 
 // rule matches the prefixes within prefix whose length is from least to most.
@@ -73,6 +75,15 @@ func (f filter) and(g filter) (filter, error) {
 	return out.trim(), nil
 }
 
+// or returns the filter that permits what either does.
+func (f filter) or(g filter, ipv4 bool) (filter, error) {
+	if len(g) == 0 {
+		return f, nil
+	}
+	neither, err := f.not(ipv4).and(g.not(ipv4))
+	return neither.not(ipv4), err
+}
+
 var errTooManyRules = fmt.Errorf("its lists combine to more than %d rules", maxRules)
 
 // trim drops rules that change nothing. A filter that permits nothing becomes empty.
@@ -84,6 +95,17 @@ func (f filter) trim() filter {
 		f = f[:len(f)-1]
 	}
 	return f
+}
+
+// quoted returns the rules as TOML strings, or none if all prefixes pass.
+func (f filter) quoted() (rules []string) {
+	if f[0].permit && f[0].matchesAll() {
+		return nil
+	}
+	for _, r := range f {
+		rules = append(rules, tomlfile.Quote(r.String()))
+	}
+	return rules
 }
 
 // String returns the rule in gospf's syntax, where a bare prefix matches all within it.

@@ -75,7 +75,7 @@ func TestRealConfigs(t *testing.T) {
 			t.Errorf("%s: %v\n%s", f.Name, err, toml)
 		}
 		for _, n := range notes {
-			if n.Skipped && !strings.Contains(n.Message, "OSPF-MDR") {
+			if n.Skipped {
 				t.Error(n)
 			}
 		}
@@ -132,14 +132,14 @@ func TestFormsThatPeopleType(t *testing.T) {
 
 func TestNotesNameTheCause(t *testing.T) {
 	for text, want := range map[string]string{
-		"interface eth0\n ip ospf network point-to-pint": "expected one of broadcast, non-broadcast, point-to-multipoint, point-to-point",
-		"interface eth0\n ipv6 ospf6 neighbor fe80::2":   "gospf has no such setting",
-		" no proactive-arp":                              "gospf has no such setting",
-		" area 1 shortcut enable":                        "gospf has no such setting",
-		" area one stub":                                 "expected an area such as 0.0.0.1",
-		" redistribute connected metric many":            "expected a number from 0 to 16777214",
-		" area 1 stub\n NO area 1 stub":                  "line 2 stays in force",
-		"int eth0\n ip ospf bfd\n no ip ospf cost":       "gospf has no such setting",
+		"interface eth0\n ip ospf network point-to-pint":      "expected one of broadcast, non-broadcast, point-to-multipoint, point-to-point",
+		"interface eth0\n ipv6 ospf6 advertise prefix-list P": "gospf has no such setting",
+		" no proactive-arp":                   "gospf has no such setting",
+		" area 1 shortcut enable":             "gospf has no such setting",
+		" area one stub":                      "expected an area such as 0.0.0.1",
+		" redistribute connected metric many": "expected a number from 0 to 16777214",
+		" area 1 stub\n NO area 1 stub":       "line 2 stays in force",
+		"int eth0\n no ip ospf cost":          "gospf has no such setting",
 	} {
 		_, notes, _ := Import(File{"a.conf", []byte("router ospf\n" + text)})
 		if len(notes) == 0 || !strings.HasPrefix(notes[len(notes)-1].Message, want) {

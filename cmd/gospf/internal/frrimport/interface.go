@@ -1,7 +1,6 @@
 package frrimport
 
 import (
-	"errors"
 	"net/netip"
 	"slices"
 	"strings"
@@ -20,6 +19,7 @@ type iface struct {
 type setting struct {
 	line    *line
 	version packet.Version
+	vrf     *string    // as in place
 	addr    netip.Addr // v2: it is for this address only
 	apply   func(*params)
 	used    bool
@@ -40,15 +40,23 @@ type params struct {
 	delay      int64
 	instanceID int64
 	auth       auth
+	bfd        bfdUse
+	mdr        mdrParams
+	neighbors  ordered[netip.Addr, neighbor] // v3; OSPFv2 has them in the router block
 
-	helloLine, deadLine, instanceLine, areaLine *line
+	helloLine, deadLine, instanceLine, areaLine, unicastLine *line
+}
+
+// isFor reports whether a process of the router reads the setting.
+func (s *setting) isFor(p *process) bool {
+	return s.version == p.version && (s.vrf == nil || *s.vrf == p.vrf)
 }
 
 // params applies the settings for all addresses, and then those for addr.
-func (i *iface) params(v packet.Version, addr netip.Addr) (p params, applied []*setting) {
+func (i *iface) params(in *process, addr netip.Addr) (p params, applied []*setting) {
 	for _, scope := range slices.Compact([]netip.Addr{{}, addr}) {
 		for _, s := range i.settings {
-			if s.version == v && s.addr == scope {
+			if s.isFor(in) && s.addr == scope {
 				s.apply(&p)
 				applied = append(applied, s)
 			}
@@ -57,27 +65,27 @@ func (i *iface) params(v packet.Version, addr netip.Addr) (p params, applied []*
 	return p, applied
 }
 
-func (r *router) addSetting(name string, v packet.Version, addr netip.Addr, apply func(*params)) {
-	i := r.interfaces.at(name)
-	i.settings = append(i.settings, &setting{line: r.line, version: v, addr: addr, apply: apply})
+// place is the interface that a line is about.
+type place struct {
+	name string
+	vrf  *string // nil if the files do not say: FRR finds it in the kernel, and so does gospf
 }
 
-var errVRF = errors.New("VRFs are not imported: run a gospfd for each VRF")
-
-func inVRF(name string) bool { return name != "" && name != "default" }
+func (r *router) addSetting(at place, v packet.Version, addr netip.Addr, apply func(*params)) {
+	i := r.interfaces.at(at.name)
+	i.settings = append(i.settings, &setting{line: r.line, version: v, vrf: at.vrf, addr: addr, apply: apply})
+}
 
 func (r *router) enterInterface(a args) error {
-	name, i := a[0], r.interfaces.at(a[0])
-	if inVRF(a[2]) {
-		r.block = block{kind: sharedBlock, refusal: errVRF}
-		return nil
+	at, i := place{name: a[0]}, r.interfaces.at(a[0])
+	if a[2] != "" {
+		at.vrf = new(vrfName(a[2]))
 	}
-	r.block = block{kind: sharedBlock, commands: slices.Concat(r.v2Commands(name), r.v3Commands(name), []command{
+	r.block = block{kind: sharedBlock, lenient: true, commands: slices.Concat(r.v2Commands(at), r.v3Commands(at), []command{
 		{"ip|ipv6 address PREFIX ...", func(a args) error { i.addrs = append(i.addrs, a.prefix(1)); return r.noteZebraLine(a) }},
 		{"ip|ipv6 address WORD peer PREFIX ...", func(a args) error { i.addrs = append(i.addrs, a.prefix(2)); return r.noteZebraLine(a) }},
 		{"bandwidth 1..10000000", func(a args) error { i.bandwidth = a.number(0); return nil }},
 		{"description ...", accept},
-		{"ip|ipv6 ospf|ospf6 bfd ...", refuse("gospf has no BFD: use shorter Hello and dead intervals")},
 	})}
 	return nil
 }
@@ -96,7 +104,7 @@ var timerCommands = []paramCommand{
 	{"transmit-delay 1..65535", func(p *params, a args, _ *line) { p.delay = a.number(0) }},
 }
 
-var commonCommands = slices.Concat(timerCommands, []paramCommand{
+var commonCommands = slices.Concat(timerCommands, bfdCommands, []paramCommand{
 	{"cost 1..65535", func(p *params, a args, _ *line) { p.cost = a.number(0) }},
 	{"priority 0..255", func(p *params, a args, _ *line) { p.priority = new(a.number(0)) }},
 	{"passive", func(p *params, _ args, _ *line) { p.passive = new(true) }},
@@ -109,14 +117,14 @@ var commonCommands = slices.Concat(timerCommands, []paramCommand{
 
 // bind makes commands that record settings. The prefix gives one argument, and
 // in v2 an address may follow.
-func (r *router) bind(name string, v packet.Version, prefix string, list ...paramCommand) (commands []command) {
+func (r *router) bind(at place, v packet.Version, prefix string, list ...paramCommand) (commands []command) {
 	for _, c := range list {
 		commands = append(commands, command{prefix + c.pattern + " ADDR?", func(a args) error {
 			l, addr := r.line, a.addr(len(a)-1)
 			if addr.IsValid() && v == packet.V3 {
 				return errUnknown
 			}
-			r.addSetting(name, v, addr, func(p *params) { c.set(p, a[1:], l) })
+			r.addSetting(at, v, addr, func(p *params) { c.set(p, a[1:], l) })
 			return nil
 		}})
 	}
@@ -129,43 +137,39 @@ var negations = []paramCommand{
 }
 
 // v2Commands also takes Quagga's old spelling without "ip".
-func (r *router) v2Commands(name string) []command {
+func (r *router) v2Commands(at place) []command {
 	return slices.Concat(
-		r.bind(name, packet.V2, "ip? ospf ", slices.Concat(commonCommands, v2AuthCommands, []paramCommand{
+		r.bind(at, packet.V2, "ip? ospf ", slices.Concat(commonCommands, v2AuthCommands, []paramCommand{
 			chainCommand,
 			{"network point-to-multipoint non-broadcast", func(p *params, _ args, _ *line) { p.network = unicastMultipoint }},
 		})...),
-		r.bind(name, packet.V2, "no ip? ospf ", negations...),
+		r.bind(at, packet.V2, "no ip? ospf ", negations...),
 		[]command{
-			{"ip ospf dead-interval minimal ...", refuse("gospf cannot send a Hello interval of 0: use 1 second on both ends")},
-			{"ip ospf network point-to-point|point-to-multipoint dmvpn|delay-reflood", func(a args) error {
-				r.warn(r.line, "the network type is imported without %s", a[1])
-				r.addSetting(name, packet.V2, netip.Addr{}, func(p *params) { p.network = a[0] })
-				return nil
-			}},
+			{"ip ospf dead-interval minimal ...", refuse("gospf cannot send a Hello interval of 0: use 1 second on both ends, and BFD")},
 		})
 }
 
 // unicastMultipoint stands for point-to-multipoint without multicast.
 const unicastMultipoint = "point-to-multipoint unicast"
 
-func (r *router) v3Commands(name string) []command {
+func (r *router) v3Commands(at place) []command {
+	set := func(apply func(*params)) { r.addSetting(at, packet.V3, netip.Addr{}, apply) }
 	return slices.Concat(
-		r.bind(name, packet.V3, "ipv6? ospf6 ", slices.Concat(commonCommands, v3AuthCommands, []paramCommand{
+		r.bind(at, packet.V3, "ipv6? ospf6 ", slices.Concat(commonCommands, v3AuthCommands, mdrCommands, []paramCommand{
 			{"instance-id 0..255", func(p *params, a args, l *line) { p.instanceID, p.instanceLine = a.number(0), l }},
+			{"p2p-p2mp disable-multicast-hello", func(p *params, _ args, l *line) { p.unicastLine = l }},
+			{"neighbor IP", func(p *params, a args, l *line) { p.neighbor(a, l) }},
+			{"neighbor IP cost 1..65535", func(p *params, a args, l *line) { p.neighbor(a, l).cost = a.number(1) }},
+			{"neighbor IP poll-interval 1..65535", func(p *params, a args, l *line) { p.neighbor(a, l).poll = a.number(1) }},
 		})...),
-		r.bind(name, packet.V3, "no ipv6? ospf6 ", negations...),
-		[]command{
-			{"ipv6 ospf6 network manet-designated-router", func(args) error {
-				r.warn(r.line, "imported as a gospf MANET interface, whose wire protocol is not OSPF-MDR: change all routers on the channel together")
-				r.addSetting(name, packet.V3, netip.Addr{}, func(p *params) { p.network = "manet" })
-				r.quagga = true
-				return nil
-			}},
-			{"ipv6 ospf6 diffhellos|adjacencyconnectivity|lsafullness|twohoprefresh|mdrconstraint|hellorepeatcount|" +
-				"consec-hello-threshold|backupwaitinterval|ackinterval|flood-delay|smf-mdr|smf-mdr-level|" +
-				"update-routable-neighbors-immediately ...",
-				refuse("it tunes OSPF-MDR; in gospf, the interface's profile makes this choice")},
-			{"ipv6 ospf6 ifmtu ...", refuse("gospf uses the interface's MTU: change that, or set mtu-ignore")},
-		})
+		r.bind(at, packet.V3, "no ipv6? ospf6 ", negations...),
+		r.nrlInterfaceCommands(set),
+		[]command{{"ipv6 ospf6 ifmtu ...", refuse("gospf uses the interface's MTU: change that, or set mtu-ignore")}})
+}
+
+// neighbor returns the OSPFv3 neighbor that a line names.
+func (p *params) neighbor(a args, l *line) *neighbor {
+	n := p.neighbors.at(a.addr(0))
+	n.line = l
+	return n
 }

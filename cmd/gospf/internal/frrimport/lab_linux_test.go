@@ -163,12 +163,17 @@ func routes(n *testbed.Network) (map[string]string, error) {
 			return nil, err
 		}
 		for i, route := range list {
-			if preferred := i == 0 || list[i-1].Prefix != route.Prefix; preferred && route.HasGateway() {
+			if preferred := i == 0 || list[i-1].Prefix != route.Prefix; preferred && route.HasGateway() && !isLinkEnd(route.Prefix) {
 				all[fmt.Sprint(r.Name(), " ", route.Prefix)] = fmt.Sprint(route.NextHops)
 			}
 		}
 	}
 	return all, nil
+}
+
+// isLinkEnd reports whether a prefix is a router's IPv6 address on a link, which FRR 10 announces beside the subnet.
+func isLinkEnd(p netip.Prefix) bool {
+	return frr.AtLeast(10, 0) && p.IsSingleIP() && netip.MustParsePrefix("fd00::/32").Contains(p.Addr())
 }
 
 func compare(n *testbed.Network, swapped string, oracle map[string]string) error {

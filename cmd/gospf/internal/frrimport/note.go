@@ -43,6 +43,8 @@ func (l *line) String() string {
 	return secretFollows.ReplaceAllString(strings.Join(l.words, " "), "$1$2 ...")
 }
 
+func (l *line) hasSecret() bool { return secretFollows.MatchString(strings.Join(l.words, " ")) }
+
 func (l *line) place() string { return fmt.Sprintf("%s:%d", l.name, l.number) }
 
 type remark struct {

@@ -13,7 +13,7 @@ import (
 // A command is a pattern of words, and what to do with a line that fits it.
 //
 // A word of the pattern is a keyword, a choice such as "in|out", a range such as
-// "1..255", or one of WORD, AREA, ADDR (IPv4) and PREFIX. A "?" after it makes it
+// "1..255", or one of WORD, AREA, ADDR (IPv4), IP and PREFIX. A "?" after it makes it
 // optional, and "..." takes the rest of the line. All but plain keywords become
 // arguments. An error from do is the reason that the line is not imported.
 type command struct {
@@ -38,6 +38,11 @@ func (a args) area(i int) packet.AreaID {
 func (a args) addr(i int) netip.Addr {
 	addr, _ := netip.ParseAddr(a[i])
 	return addr
+}
+
+func (a args) algorithm(i int) (algorithm packet.Algorithm) {
+	_ = algorithm.UnmarshalText([]byte(a[i]))
+	return algorithm
 }
 
 func (a args) prefix(i int) netip.Prefix {
@@ -88,7 +93,8 @@ func match(pattern string, words []string, short bool) (f fit) {
 
 // placeholders are the tokens that stand for a value, with what it must be.
 var placeholders = map[string]string{
-	"WORD": "a name", "AREA": "an area such as 0.0.0.1", "ADDR": "an IPv4 address", "PREFIX": "a prefix with its length",
+	"WORD": "a name", "AREA": "an area such as 0.0.0.1", "ADDR": "an IPv4 address", "IP": "an address",
+	"PREFIX": "a prefix with its length",
 }
 
 func isValue(token string) bool { return placeholders[token] != "" || strings.Contains(token, "..") }
@@ -106,6 +112,8 @@ func matchWord(token, word string, short bool) string {
 		ok = err == nil
 	case token == "ADDR":
 		ok = args{word}.addr(0).Is4()
+	case token == "IP":
+		ok = args{word}.addr(0).IsValid()
 	case token == "PREFIX":
 		ok = args{word}.prefix(0).IsValid()
 	case isRange:
@@ -191,29 +199,4 @@ func run(commands []command, words []string) error {
 		return misfit(next)
 	}
 	return fits[0].do(match(fits[0].pattern, words, true).args)
-}
-
-// options reads words as any of the patterns, in any order. It returns their
-// arguments by the first keyword of each.
-func options(words []string, patterns ...string) (map[string]args, error) {
-	found := map[string]args{}
-	for len(words) > 0 {
-		var best fit
-		var name string
-		for _, short := range []bool{false, true} {
-			for _, p := range patterns {
-				if f := match(p, words, short); !best.whole && f.used > 0 && (f.whole || f.used > best.used) {
-					best, name = f, strings.Fields(p)[0]
-				}
-			}
-		}
-		if !isKeyword(best.next) {
-			return nil, misfit([]string{best.next})
-		}
-		if !best.whole {
-			return nil, errors.New("it has an option that gospf lacks")
-		}
-		found[name], words = append(args{}, best.args...), words[best.used:]
-	}
-	return found, nil
 }

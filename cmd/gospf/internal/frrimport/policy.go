@@ -11,7 +11,7 @@ import (
 )
 
 // policies are the lists and route maps of one file. Each daemon's file has its
-// own names, and they matter only where a redistribution uses them.
+// own names, and they matter only where an OSPF line uses them.
 type policies struct {
 	lists ordered[listName, list]
 	maps  ordered[string, routeMap]
@@ -40,6 +40,7 @@ type clause struct {
 	iface  string
 	tag    *int64
 	set    attributes
+	source netip.Addr // of "set src", which only zebra reads
 	line   *line
 }
 
@@ -101,7 +102,7 @@ func (r *router) addRule(name listName, words args) error {
 func parseRule(name listName, a args) (rule, error) {
 	p := a.prefix(0).Masked()
 	ru := rule{prefix: p, least: p.Bits(), most: p.Addr().BitLen()}
-	o, err := options(a[1:], "ge 0..128", "le 0..128", "exact-match")
+	o, unknown, err := parseOptions(a[1:], "ge 0..128", "le 0..128", "exact-match")
 	switch {
 	case o["exact-match"] != nil, name.kind == "prefix-list" && len(o) == 0:
 		ru.most = ru.least
@@ -109,7 +110,7 @@ func parseRule(name listName, a args) (rule, error) {
 		ru.most = min(ru.most, int(first(o["le"])))
 	}
 	ru.least = max(ru.least, int(first(o["ge"])))
-	if err != nil || p.Addr().Is4() != name.ipv4 || ru.least > ru.most {
+	if err != nil || len(unknown) > 0 || p.Addr().Is4() != name.ipv4 || ru.least > ru.most {
 		return ru, errUnknown
 	}
 	return ru, nil
@@ -154,6 +155,7 @@ func (r *router) enterRouteMap(a args) error {
 			}},
 			{"set metric-type type-1|type-2", func(a args) error { c.set.kind = args{a[0][len("type-"):]}.number(0); return nil }},
 			{"set tag 1..4294967295", func(a args) error { c.set.tag = a.number(0); return nil }},
+			{"set src IP", func(a args) error { c.source = a.addr(0); return nil }},
 			{"description ...", accept},
 		},
 		kind: sharedBlock,

@@ -13,6 +13,8 @@ import (
 type process struct {
 	version packet.Version
 	number  int64 // of "router ospf 1"
+	vrf     string
+	line    *line
 
 	id             netip.Addr
 	idLine         *line
@@ -29,6 +31,7 @@ type process struct {
 	maxPaths      int64
 	rfc1583       bool
 	stubRouter    bool
+	restart       restart
 	spf           []int64 // milliseconds, as are the next two
 	minLSInterval *int64
 	minLSArrival  *int64
@@ -44,23 +47,27 @@ type network struct {
 }
 
 type neighbor struct {
-	priority, poll int64
-	line           *line
-	used           bool
+	priority, poll, cost int64
+	line                 *line
+	used                 bool
 }
 
 // ipv4 follows RFC 5838 §2.1.
 func (p *process) ipv4() bool { return p.version == packet.V2 || p.instanceID/64 == 1 }
 
 func (p *process) name() string {
+	name := fmt.Sprintf("ospfv%d", p.version)
 	if p.number != 0 {
-		return fmt.Sprintf("ospfv2-%d", p.number)
+		name += fmt.Sprint("-", p.number)
 	}
-	return fmt.Sprintf("ospfv%d", p.version)
+	if p.vrf != "" {
+		name += "-" + p.vrf
+	}
+	return name
 }
 
-func (r *router) findProcess(v packet.Version, number int64) *process {
-	if i := slices.IndexFunc(r.processes, func(p *process) bool { return p.version == v && p.number == number }); i >= 0 {
+func (r *router) findProcess(v packet.Version, number int64, vrf string) *process {
+	if i := slices.IndexFunc(r.processes, func(p *process) bool { return p.version == v && p.number == number && p.vrf == vrf }); i >= 0 {
 		return r.processes[i]
 	}
 	return nil
@@ -74,20 +81,21 @@ func (r *router) enterProcess(a args) error {
 	if a[0] == "ospf6" {
 		v, number = packet.V3, 0
 	}
-	p := r.findProcess(v, number)
-	switch {
+	vrf := vrfName(a[3])
+	p := r.findProcess(v, number, vrf)
+	switch err := r.checkVRF(vrf); {
 	case a[2] == "" && a[3] != "":
 		return r.refuseProcess(errOpening)
-	case inVRF(a[3]):
-		return r.refuseProcess(errVRF)
+	case err != nil:
+		return r.refuseProcess(err)
 	case p == nil && len(r.processes) == maxProcesses:
 		return r.refuseProcess(fmt.Errorf("more than %d instances", maxProcesses))
 	case p == nil:
-		p = &process{version: v, number: number}
+		p = &process{version: v, number: number, vrf: vrf, line: r.line}
 		r.processes = append(r.processes, p)
 	}
-	commands := slices.Concat(r.selectionCommands(p), r.areaCommands(p), r.externalCommands(p), r.tuningCommands(p))
-	r.block = block{kind: routerBlock, commands: commands}
+	commands := slices.Concat(r.selectionCommands(p), r.areaCommands(p), r.externalCommands(p), r.tuningCommands(p), r.restartCommands(p))
+	r.block = block{kind: routerBlock, commands: commands, lenient: true}
 	return nil
 }
 
@@ -102,17 +110,11 @@ func (r *router) refuseProcess(reason error) error {
 // selectionCommands say where OSPF runs.
 func (r *router) selectionCommands(p *process) []command {
 	if p.version == packet.V3 {
-		return []command{
-			{"interface WORD area AREA", func(a args) error {
-				l := r.line
-				r.addSetting(a[0], packet.V3, netip.Addr{}, func(p *params) { p.area, p.areaLine = new(a.area(1)), l })
-				return nil
-			}},
-			{"instance-id 0..255", func(a args) error { // only CORE's Quagga has it here
-				p.instanceID, p.instanceLine, r.quagga = a.number(0), r.line, true
-				return nil
-			}},
-		}
+		return append(r.nrlProcessCommands(p), command{"interface WORD area AREA", func(a args) error {
+			l := r.line
+			r.addSetting(place{a[0], &p.vrf}, packet.V3, netip.Addr{}, func(p *params) { p.area, p.areaLine = new(a.area(1)), l })
+			return nil
+		}})
 	}
 	return []command{
 		{"network PREFIX area AREA", func(a args) error { return r.addNetwork(p, a.prefix(0), a.area(1)) }},
@@ -127,12 +129,12 @@ func (r *router) selectionCommands(p *process) []command {
 			if passive := a[0] == ""; matchKeyword("default", a[1], false) != "" {
 				p.passiveDefault = passive
 			} else {
-				r.addSetting(a[1], packet.V2, a.addr(2), func(p *params) { p.passive = &passive })
+				r.addSetting(place{a[1], &p.vrf}, packet.V2, a.addr(2), func(p *params) { p.passive = &passive })
 			}
 			return nil
 		}},
 		{"neighbor ADDR ...", func(a args) error {
-			o, err := options(a[1:], "priority 0..255", "poll-interval 1..65535")
+			o, err := r.options(a[1:], "priority 0..255", "poll-interval 1..65535")
 			if err == nil {
 				*p.neighbors.at(a.addr(0)) = neighbor{priority: first(o["priority"]), poll: first(o["poll-interval"]), line: r.line}
 			}
@@ -190,11 +192,9 @@ func (r *router) tuningCommands(p *process) []command {
 		{"ospf opaque-lsa", accept},
 		{"ospf abr-type cisco", accept},
 		{"area AREA shortcut default", accept},
-		{"graceful-restart helper enable", accept},
-		{"graceful-restart helper-only", accept},
 
 		{"ospf abr-type ibm|shortcut|standard", refuse("gospf's border routers behave as the cisco type does")},
-		{"graceful-restart grace-period? 1..1800?", refuse("gospf helps neighbors to restart gracefully, but does not do so itself")},
+		{"shutdown ...", refuse("gospf runs every instance in its file: delete this one if it is to stay down")},
 		{"distance ...", refuse("set kernel.metric to rank gospf's routes against others")},
 		{"max-metric router-lsa on-startup|on-shutdown ...", refuse("set stub-router and reload around maintenance")},
 		{"segment-routing|mpls-te|router-info WORD ...", refuse("gospf floods other routers' opaque LSAs, but originates none for this")},

@@ -14,15 +14,18 @@ import (
 type router struct {
 	remarks map[remark]bool
 
-	frrMajor  int64 // the release of FRR, or 0 if no line tells
-	quagga    bool
-	id        netip.Addr // zebra's router ID
-	zebraLine *line      // the first that sets an address or a static route
+	frrMajor, frrMinor int64 // the release of FRR, or 0 if no line tells
+	quagga             bool
+	nrl                bool  // it is NRL's Quagga, with OSPF-MDR
+	zebraLine          *line // the first that sets an address or a static route
 
-	processes  []*process
-	interfaces ordered[string, iface]
-	chains     ordered[string, chain]
-	policies   []*policies // of each file
+	processes      []*process
+	interfaces     ordered[string, iface]
+	chains         ordered[string, chain]
+	policies       []*policies // of each file
+	vrfs           ordered[string, vrf]
+	bfdProfiles    ordered[string, bfdProfile]
+	importedTables map[int64]mapUse // by "ip import-table"
 
 	// While reading.
 	line  *line
@@ -33,9 +36,17 @@ type router struct {
 	hasSecrets bool
 	keyUsed    map[*line]bool
 	usedChains ordered[string, []table]
+	usedMaps   map[*line]bool
+	sources    map[bool]netip.Addr // preferred ones, by whether they are IPv4
+	firstBFD   *line
 }
 
-func newRouter() *router { return &router{remarks: map[remark]bool{}, keyUsed: map[*line]bool{}} }
+func newRouter() *router {
+	return &router{
+		remarks: map[remark]bool{}, importedTables: map[int64]mapUse{},
+		keyUsed: map[*line]bool{}, usedMaps: map[*line]bool{}, sources: map[bool]netip.Addr{},
+	}
+}
 
 // ordered is a map that remembers the order in which its keys came.
 type ordered[K comparable, V any] struct {
@@ -59,6 +70,7 @@ func (o *ordered[K, V]) at(k K) *V {
 type block struct {
 	kind     blockKind
 	commands []command
+	lenient  bool    // a line is carried out without unknown options at its end
 	other    func()  // sees the lines that are no command
 	refusal  error   // why its OSPF lines are not imported, if none is
 	lines    []*line // those understood so far
@@ -78,6 +90,7 @@ var (
 	prompt        = regexp.MustCompile(`^[\w.@:~/-]+(\(config[\w-]*\))?[#>$](\s+|$)`)
 	pager         = regexp.MustCompile(`\x1b\[[0-9;?]*[A-Za-z]| *--More-- *|\x08+ *`)
 	looksLikeOSPF = regexp.MustCompile(`(?i)(^| )(ospf\S*|area)( |$)|^(no )?(ip(v6)? o|passive-interface |redistribute |default-information )`)
+	deviceName    = regexp.MustCompile(`^[^\s/:]+$`)
 	mentionOSPF   = regexp.MustCompile(`(?i)(^| )ospf6?( |$)`)
 )
 
@@ -115,6 +128,9 @@ func (r *router) readLine(top []command) error {
 		r.line.words = words
 	}
 	err := run(slices.Concat(r.block.commands, top), words)
+	if isMisfit(err) && r.block.lenient {
+		err = r.runWithoutRest(r.block.commands, err)
+	}
 	if !isMisfit(err) {
 		r.block.lines = append(r.block.lines, r.line)
 		return err
@@ -153,7 +169,7 @@ func (r *router) topCommands() []command {
 	enter := func(kind blockKind) func(args) error {
 		return func(args) error { r.block = block{kind: kind}; return nil }
 	}
-	withOwnID := func(args) error {
+	enterLDP := func(args) error {
 		r.block = block{kind: foreignBlock, commands: []command{{"ip? router-id ADDR", accept}}}
 		return nil
 	}
@@ -163,17 +179,17 @@ func (r *router) topCommands() []command {
 		{"router bgp|rip|ripng|isis|eigrp|babel|openfabric|pim|pim6|igmp|mfea|zebra ...", enter(foreignBlock)},
 		{"router WORD ...", func(args) error { return r.refuseProcess(errOpening) }},
 		{"key chain WORD", r.enterChain},
-		{"vrf WORD ...", withOwnID},
-		{"mpls ldp", withOwnID},
+		{"vrf WORD ...", r.enterVRF},
+		{"mpls ldp", enterLDP},
 		{"pbr-map|nexthop-group|l2vpn|pseudowire WORD ...", enter(foreignBlock)},
-		{"bfd|segment-routing|rpki", enter(foreignBlock)},
+		{"bfd", r.enterBFD},
+		{"segment-routing|rpki", enter(foreignBlock)},
 		{"line vty", enter(topLevel)},
 		{"exit|end|quit|exit-vrf", enter(topLevel)},
 		{"frr version WORD ...", r.setVersion},
 		{"hello, this is frrouting|quagga WORD WORD", func(a args) error { r.quagga = a[0] == "quagga"; return r.setVersion(a[2:]) }},
-		{"ip? router-id ADDR", func(a args) error { r.id = a.addr(1); return nil }},
 		{"ip|ipv6 route ...", r.noteZebraLine},
-		{"ip|ipv6 protocol ospf|ospf6|any ...", refuse(`it is zebra's, and applies only with fib = "zebra"`)},
+		{"ip|ipv6 import-table 1..4294967295 ...", r.importTable},
 		{"debug ospf|ospf6 ...", refuse(`set log.level = "debug", or use gospf decode on a capture`)},
 		{"log file WORD ...", func(a args) error { r.quagga = r.quagga || strings.Contains(a[0], "quagga"); return nil }},
 		{"hostname|domainname|password|enable|banner|service|log|frr|agentx|debug|bgp|smux|username ...", accept},
@@ -182,12 +198,12 @@ func (r *router) topCommands() []command {
 		{"no log|service|banner|zebra|debug ...", accept},
 		{"building|current WORD", accept},
 		{"configure|do|show|write ...", accept},
-	}, r.policyCommands())
+	}, r.vrfCommands(""), r.policyCommands())
 }
 
 func (r *router) setVersion(a args) error {
-	major, _, _ := strings.Cut(a[0], ".")
-	r.frrMajor = args{major}.number(0)
+	r.frrMajor, r.frrMinor = 0, 0
+	_, _ = fmt.Sscanf(a[0], "%d.%d", &r.frrMajor, &r.frrMinor) // What it cannot read stays unknown.
 	return nil
 }
 

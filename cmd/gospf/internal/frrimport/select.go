@@ -25,9 +25,9 @@ func (r *router) entries(p *process) (list []entry) {
 	groups := r.networkGroups(p)
 	for _, name := range r.interfaces.keys {
 		i := r.interfaces.at(name)
-		for _, addr := range i.scopes(p.version) {
+		for _, addr := range i.scopes(p) {
 			e := entry{name: name, iface: i}
-			if e.params, e.settings = i.params(p.version, addr); addr.IsValid() {
+			if e.params, e.settings = i.params(p, addr); addr.IsValid() {
 				e.match = []netip.Prefix{netip.PrefixFrom(addr, addr.BitLen())}
 			}
 			switch {
@@ -45,9 +45,9 @@ func (r *router) entries(p *process) (list []entry) {
 }
 
 // scopes returns the addresses that have settings of their own, and then the zero one for the rest.
-func (i *iface) scopes(v packet.Version) (list []netip.Addr) {
+func (i *iface) scopes(p *process) (list []netip.Addr) {
 	for _, s := range i.settings {
-		if s.version == v && s.addr.IsValid() && !slices.Contains(list, s.addr) {
+		if s.isFor(p) && s.addr.IsValid() && !slices.Contains(list, s.addr) {
 			list = append(list, s.addr)
 		}
 	}
@@ -124,3 +124,8 @@ func (e entry) mayReach(a netip.Addr) bool {
 }
 
 func (e entry) isPassive(p *process) bool { return *cmp.Or(e.passive, &p.passiveDefault) }
+
+// inAnyVRF reports whether the entry comes from an "interface" block that names no VRF.
+func (e entry) inAnyVRF() bool {
+	return len(e.settings) > 0 && !slices.ContainsFunc(e.settings, func(s *setting) bool { return s.vrf != nil })
+}

@@ -23,6 +23,7 @@ func (r *router) write() string {
 		r.chooseInstanceID(p)
 		r.zebra = r.zebra || p.sources.values["bgp"] != nil && p.sources.at("bgp").line != nil
 	}
+	r.zebra = r.zebra && !r.hasVRFs()
 	var instances, w writer
 	for _, p := range r.processes {
 		r.writeInstance(&instances, p)
@@ -36,7 +37,7 @@ func (r *router) write() string {
 	if r.zebra {
 		top.text("fib", "zebra")
 	}
-	w.table("", top)
+	w.table("", append(top, r.kernelTable()...))
 	for _, name := range r.usedChains.keys {
 		w.table("key-chain", table{{"name", tomlfile.Quote(name)}})
 		for _, k := range *r.usedChains.at(name) {
@@ -47,7 +48,7 @@ func (r *router) write() string {
 }
 
 func (r *router) routerID(p *process) netip.Addr {
-	for _, id := range []netip.Addr{p.id, r.id} {
+	for _, id := range []netip.Addr{p.id, r.vrfs.at(p.vrf).id} {
 		if id.IsValid() && !id.IsUnspecified() {
 			return id
 		}
@@ -72,6 +73,7 @@ func (r *router) writeInstance(w *writer, p *process) {
 	if p.number != 0 || p.instanceID != 0 {
 		t.text("name", p.name())
 	}
+	t.text("vrf", p.vrf)
 	if p.version == packet.V3 && p.ipv4() {
 		t.text("family", "ipv4")
 	}
@@ -85,6 +87,7 @@ func (r *router) writeInstance(w *writer, p *process) {
 	t.number("max-paths", p.maxPaths)
 	t.flag("rfc1583-compatibility", p.rfc1583, false)
 	t.flag("stub-router", p.stubRouter, false)
+	r.addRestart(&t, p.restart)
 	if p.spf != nil {
 		var spf table
 		for i, key := range []string{"initial-delay", "short-delay", "long-delay"} {
@@ -94,6 +97,7 @@ func (r *router) writeInstance(w *writer, p *process) {
 	}
 	t.raw("default-route", r.defaultRoute(p))
 	t.list("redistribute", r.redistribute(p))
+	t.list("accept", r.kernelPolicy(p))
 	w.table("instance", t)
 	entries := r.entries(p)
 	border := slices.ContainsFunc(entries, func(e entry) bool { return *e.area == packet.Backbone })
@@ -102,6 +106,10 @@ func (r *router) writeInstance(w *writer, p *process) {
 	}
 	for _, e := range entries {
 		w.table("instance.interface", r.entryTable(p, e))
+	}
+	if p.vrf != "" && slices.ContainsFunc(entries, entry.inAnyVRF) {
+		r.warn(p.line, "the files do not say which VRF each interface is in, so every instance lists it, and uses it only "+
+			"while it is in that instance's VRF: delete the entries that do not apply")
 	}
 }
 
@@ -138,16 +146,16 @@ func (r *router) reportUnused() {
 		}
 	}
 	for _, p := range r.processes {
-		for _, n := range p.neighbors.values {
-			if !n.used {
-				r.skip(n.line, "no non-broadcast or point-to-multipoint interface reaches it")
-			}
-		}
+		r.reportUnreached(&p.neighbors)
 	}
+	r.reportUnusedMaps()
 	for l, used := range r.keyUsed {
 		if !used {
 			r.skip(l, "its key has no effect, because no line turns this kind of authentication on")
 		}
+	}
+	if r.firstBFD != nil {
+		r.warn(r.firstBFD, "gospf runs BFD itself, on the port that bfdd uses: stop bfdd")
 	}
 	if r.zebraLine != nil && !r.zebra {
 		r.warn(r.zebraLine, "zebra sets this and the other addresses and static routes, and gospf sets none: keep zebra running, or move them to the system's network settings")
