@@ -174,6 +174,14 @@ var virtualLinkCases = []Case{
 		t.Route(t.Net(2), transit)
 		t.NoRoute(t.Net(1))
 	}),
+	must("2328-16.3-costlier-summary", both, "A summary that costs more than the route across the virtual link gives it no next hop.", func(t *T) {
+		transit, v, _ := virtualUp(t)
+		v.Stub(t.Net(1), 5)
+		v.Announce(offering(v, t.Net(2), 5))
+		transit.Announce(transit.Summary(t.Net(1), 50), transit.Summary(t.Net(2), 5))
+		t.Route(t.Net(2), transit)
+		t.NoRoute(t.Net(1))
+	}),
 	must("2328-16.3-backbone-only", both, "A summary in a transit area does not change the route to another area's network.", func(t *T) {
 		other := peerIn(t, 2)
 		transit, _, backbone := virtualUp(t)

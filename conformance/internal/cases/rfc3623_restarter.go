@@ -61,7 +61,7 @@ func help(peers ...*Peer) LSA {
 	t.RestartGracefully()
 	for _, p := range peers {
 		p.Sees(graceLSA(t))
-		p.Describes = p.Holdings()
+		p.Describes, p.SendsBack = p.Holdings(), true
 	}
 	return peers[0].Sees(graceLSA(t))
 }

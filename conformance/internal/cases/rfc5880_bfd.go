@@ -96,6 +96,7 @@ func sendsEvery(b *BFD, interval time.Duration) {
 
 // fallsQuiet checks that periodic packets end, and that the session stays up.
 func fallsQuiet(b *BFD) {
+	b.Flags |= tester.Poll
 	b.Say()
 	b.Peer.T().Sleep(2 * second)
 	b.Say()

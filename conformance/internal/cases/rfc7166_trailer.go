@@ -39,6 +39,13 @@ func outlastsRestart(a *Peer) {
 	counts(a.T(), "rise over a restart", rising)
 }
 
+func reservesNothing(t *T) {
+	const reservedAt = 4
+	everyPacket(t, "have 0 in the trailer's reserved field", func(s *Seen) bool {
+		return len(s.Trailer) > reservedAt+1 && be.Uint16(s.Trailer[reservedAt:]) == 0
+	})
+}
+
 // RFC 7166: the authentication trailer of OSPFv3.
 var trailerCases = []Case{
 	must("7166-4.5-sha-256", v3, "HMAC-SHA-256 works in both directions.", func(t *T) { authenticates(t, shaKey) }),
@@ -53,6 +60,17 @@ var trailerCases = []Case{
 	must("7166-4.1-fields", v3, "The trailer gives type 1, its own whole length and the key's ID.", func(t *T) {
 		trailer := keyed(t, shaKey).Expect(hello).Trailer
 		equal(t, "the trailer's first 8 bytes", [8]byte(trailer), [8]byte{0, 1, 0, 48, 0, 0, 0, 7})
+	}),
+	should("7166-4.1-reserved", v3, "The trailer's reserved field is sent as 0.", func(t *T) {
+		converse(keyed(t, shaKey))
+		reservesNothing(t)
+	}),
+	should("7166-4.1-reserved-on-radio", v3, "On a MANET too, the trailer's reserved field is sent as 0.", func(t *T) {
+		l := radio(t, target.MPR)
+		l.Keys = []target.Key{shaKey}
+		mprPeer(l, high).Hello()
+		l.Several(4, hello)
+		reservesNothing(t)
 	}),
 	must("7166-4.1-sequence", v3, "Each packet has a higher sequence number than the last.", func(t *T) {
 		converse(keyed(t, shaKey))

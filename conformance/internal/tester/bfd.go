@@ -71,7 +71,8 @@ type Heard struct {
 
 func (h Heard) String() string { return fmt.Sprintf("at %.2fs %+v", h.At.Seconds(), h.Control) }
 
-// BFD is a neighbor's end of a session. It has no state machine: once started it repeats its Control, and answers polls.
+// BFD is a neighbor's end of a session. It has no state machine: once started it repeats its Control,
+// answers polls, and ends its own poll when that is answered.
 type BFD struct {
 	Control
 	Peer *Peer
@@ -137,6 +138,9 @@ func (l *Link) hearBFD(d Datagram) {
 	}
 	b, heard := l.peers[n].bfd, Heard{d, decodeControl(d.Payload)}
 	b.Heard = append(b.Heard, heard)
+	if heard.Flags&Final != 0 {
+		b.Flags &^= Poll
+	}
 	if heard.Flags&Poll != 0 && b.talking && !b.NoFinal {
 		answer := b.Control
 		answer.Flags = answer.Flags&^Poll | Final

@@ -117,6 +117,14 @@ func (p *Peer) serve(keys []packet.Key) {
 	p.update(wanted, true)
 }
 
+func (p *Peer) sendBack(s *Seen) {
+	for _, l := range p.Describes {
+		if sent := s.Copy(l.Key); sent.Key == l.Key && sent.Seq < l.Seq {
+			p.update([]LSA{l}, true)
+		}
+	}
+}
+
 // Initiate sends the first packet of a database exchange, as a neighbor that enters ExStart does.
 func (p *Peer) Initiate() {
 	p.T().Mark()

@@ -31,6 +31,8 @@ type Peer struct {
 	Manual bool
 	// NoAck and NoAnswer leave updates unacknowledged and requests unanswered.
 	NoAck, NoAnswer bool
+	// SendsBack answers an older instance of one of Describes with that LSA (RFC 2328 §13 step 8).
+	SendsBack bool
 	// Describes are the LSAs that it offers in a database exchange.
 	Describes []LSA
 	// Described are the headers that the router offered in the latest exchange.
@@ -208,5 +210,8 @@ func (p *Peer) react(s *Seen) {
 		p.serve(s.Requests)
 	case s.Type == packet.TypeUpdate && !p.NoAck && (p.phase != idle || p.Manual):
 		p.send(ackOf(s.Carried), p.Link.shared())
+		if p.SendsBack {
+			p.sendBack(s)
+		}
 	}
 }
