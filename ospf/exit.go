@@ -13,7 +13,7 @@ import (
 
 // surveyExit finds the cost of each vertex by way of the default route's present next hop.
 func (a *area) surveyExit() {
-	t, d := &a.topology, a.e.table.index[a.e.defaultRoute()]
+	t, d := &a.topology, a.e.table.find(a.e.defaultRoute())
 	if t.surveyed = (NextHop{}); d == nil || len(d.hops) != 1 || !a.e.overMANET(d.hops[0]) {
 		return
 	}

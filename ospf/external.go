@@ -69,7 +69,7 @@ func (x *externals) changed(p netip.Prefix) {
 		x.e.table.retranslate()
 	}
 	if x.translated[p].aggregate() { // it has a discard route only while we have no route of our own
-		x.e.table.review(x.e.table.index[p])
+		x.e.table.review(x.e.table.find(p))
 	}
 }
 
@@ -185,10 +185,10 @@ func (e *Engine) drains() bool { return e.cfg.StubRouter && !e.cfg.NoTransit }
 // hasPreferredEquivalent reports whether a reachable router that takes precedence has a functionally equivalent LSA, in an
 // NSSA or else in the AS (§12.4.4.1, RFC 3101 §2.4).
 func (e *Engine) hasPreferredEquivalent(lsa *packet.ExternalLSA, nssa *area, propagate bool) bool {
-	if !lsa.Forward.IsValid() || e.table.index[lsa.Prefix] == nil {
+	if !lsa.Forward.IsValid() || e.table.find(lsa.Prefix) == nil {
 		return false
 	}
-	return slices.ContainsFunc(e.table.index[lsa.Prefix].offers, func(o offer) bool {
+	return slices.ContainsFunc(e.table.find(lsa.Prefix).offers, func(o offer) bool {
 		if o.kind != offerExternal || o.area != nssa || o.forward == nil || *o.forward != lsa.Forward ||
 			o.metric != lsa.Metric || o.type2 != lsa.Type2 || cmp.Or(compareBool(o.propagate, propagate), cmp.Compare(o.adv, e.id)) < 0 {
 			return false

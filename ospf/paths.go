@@ -80,8 +80,8 @@ func (t *table) internalPath(d *dest) path {
 		switch o := &d.offers[n]; o.kind {
 		case offerLocal:
 			p := path{kind: IntraArea, area: o.area.id, cost: o.metric}
-			if connected = true; o.iface != 0 {
-				p.hops = []NextHop{{Interface: int(o.iface)}}
+			if connected = true; o.vertex != 0 {
+				p.hops = []NextHop{{Interface: int(o.vertex)}}
 			}
 			t.prefer(&intra, p)
 		case offerRange:
@@ -216,7 +216,7 @@ func (t *table) carriesExternals(id packet.AreaID) bool {
 func (t *table) forwardingPath(addr netip.Addr) *path {
 	d, known := t.forwardDests[addr]
 	for bits := addr.BitLen(); !known && bits >= 0; bits-- {
-		if match := t.index[netip.PrefixFrom(addr, bits).Masked()]; match != nil && match.outranksExternals() {
+		if match := t.find(netip.PrefixFrom(addr, bits).Masked()); match != nil && match.outranksExternals() {
 			d = match
 			break
 		}

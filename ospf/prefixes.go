@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/gospf/gospf/ospf/internal/lsdb"
+	"github.com/gospf/gospf/ospf/internal/spf"
 	"github.com/gospf/gospf/ospf/packet"
 )
 
@@ -92,7 +93,7 @@ func (a *area) setLocal(local []localPrefix) {
 		a.e.table.retract(p.Prefix.Prefix, source{area: a, kind: offerLocal})
 	}
 	for _, p := range local {
-		a.e.table.offer(p.Prefix.Prefix, offer{source: source{area: a, kind: offerLocal}, iface: int32(p.iface), metric: uint32(p.Metric)})
+		a.e.table.offer(p.Prefix.Prefix, offer{source: source{area: a, kind: offerLocal}, vertex: spf.Index(p.iface), metric: uint32(p.Metric)})
 	}
 	a.local = local
 }

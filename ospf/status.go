@@ -122,7 +122,7 @@ func (e *Engine) Routes() []Route {
 
 // Route returns the entry for exactly this prefix.
 func (e *Engine) Route(prefix netip.Prefix) (Route, bool) {
-	d := e.table.index[prefix]
+	d := e.table.find(prefix)
 	if d == nil || d.kind == Unreachable {
 		return Route{}, false
 	}

@@ -59,11 +59,11 @@ func (a *area) setActiveRanges(active map[netip.Prefix]uint32) (touched []*dest)
 	}
 	for _, p := range sortedPrefixes(a.summaries.active) {
 		t.retract(p, from)
-		touched = append(touched, t.index[p])
+		touched = append(touched, t.find(p))
 	}
 	for _, p := range sortedPrefixes(active) {
 		t.offer(p, offer{source: from, metric: active[p]})
-		touched = append(touched, t.index[p])
+		touched = append(touched, t.find(p))
 	}
 	a.summaries.active = active
 	return touched

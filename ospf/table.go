@@ -23,7 +23,7 @@ const (
 type table struct {
 	e       *Engine
 	timer   timers.Timer
-	index   map[netip.Prefix]*dest
+	places  map[destKey]int32 // in dests
 	dests   []*dest
 	dirty   []*dest // to recalculate
 	changed []*dest // to tell the caller of
@@ -40,6 +40,23 @@ type table struct {
 	asbrs            map[packet.RouterID][]path // by rising area
 	forwarding       int                        // offers with a forwarding address
 	forwardDests     map[netip.Addr]*dest       // lookups made in this calculation
+}
+
+// destKey is a prefix in half the bytes and without a pointer, so the garbage collector skips a map of them.
+type destKey struct {
+	addr [16]byte
+	bits uint8
+	ipv4 bool
+}
+
+func keyOf(p netip.Prefix) destKey { return destKey{p.Addr().As16(), uint8(p.Bits()), p.Addr().Is4()} }
+
+// find returns nil if nothing is known of the prefix.
+func (t *table) find(p netip.Prefix) *dest {
+	if place, ok := t.places[keyOf(p)]; ok {
+		return t.dests[place]
+	}
+	return nil
 }
 
 type dest struct {
@@ -103,8 +120,7 @@ type offer struct {
 	forward *netip.Addr
 	metric  uint32
 	tag     uint32
-	vertex  spf.Index
-	iface   int32 // of a local prefix
+	vertex  spf.Index // or, to keep an offer within 48 bytes, the interface of a local prefix
 
 	type2, propagate, host bool
 }
@@ -112,7 +128,7 @@ type offer struct {
 func (o *offer) node() *node { return &o.area.topology.nodes[o.vertex] }
 
 func (t *table) init(e *Engine) {
-	t.e, t.index, t.forwardDests = e, map[netip.Prefix]*dest{}, map[netip.Addr]*dest{}
+	t.e, t.places, t.forwardDests = e, map[destKey]int32{}, map[netip.Addr]*dest{}
 	t.timer = timers.New(phaseRoute, func() {
 		// Until a pending SPF has run, the graph and the prefixes may tell different stories.
 		if !e.backoff.timer.Running() {
@@ -122,10 +138,10 @@ func (t *table) init(e *Engine) {
 }
 
 func (t *table) offer(p netip.Prefix, o offer) {
-	d := t.index[p]
+	d := t.find(p)
 	if d == nil {
 		d = &dest{prefix: p, place: int32(len(t.dests))}
-		t.index[p], t.dests = d, push(t.dests, d)
+		t.places[keyOf(p)], t.dests = d.place, push(t.dests, d)
 	}
 	d.offers = append(d.offers, o)
 	if o.forward != nil {
@@ -135,7 +151,7 @@ func (t *table) offer(p netip.Prefix, o offer) {
 }
 
 func (t *table) retract(p netip.Prefix, from source) {
-	d := t.index[p]
+	d := t.find(p)
 	if d == nil {
 		return
 	}
@@ -283,10 +299,10 @@ func (t *table) dropIfUnused(d *dest) {
 		return
 	}
 	last := len(t.dests) - 1
-	t.dests[last].place = d.place
+	t.dests[last].place, t.places[keyOf(t.dests[last].prefix)] = d.place, d.place
 	t.dests[d.place], t.dests[last] = t.dests[last], nil
 	t.dests = t.dests[:last]
-	delete(t.index, d.prefix)
+	delete(t.places, keyOf(d.prefix))
 }
 
 // push doubles a full list, which leaves far less garbage than append does on the way to a large one.

@@ -27,6 +27,8 @@ type Link struct {
 	// VRF names the VRF that the link is in, and Table is that VRF's routing table. The VRF's own device is its loopback.
 	VRF   string
 	Table uint32
+	// Port marks a part of a bridge or a bond, which takes all that the link receives. Only its exact name selects it.
+	Port bool
 }
 
 // Transport gives a router its links, and carries its packets.

@@ -198,6 +198,8 @@ func parseLink(body []byte) device {
 			l.master = int(uint32Of(value))
 		case unix.IFLA_LINKINFO:
 			l.kind = unix.ByteSliceToString(attribute(value, unix.IFLA_INFO_KIND))
+			masterKind := unix.ByteSliceToString(attribute(value, unix.IFLA_INFO_SLAVE_KIND))
+			l.Port = masterKind == "bridge" || masterKind == "bond" || masterKind == "team"
 			l.data = slices.Clone(attribute(value, unix.IFLA_INFO_DATA))
 		}
 	}

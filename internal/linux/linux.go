@@ -41,6 +41,8 @@ type Link struct {
 	// VRF names the VRF that the link is in, and Table is that VRF's. The VRF's own device counts as its loopback.
 	VRF   string
 	Table uint32
+	// Port marks a part of a bridge or a bond, which takes all that the link receives.
+	Port bool
 }
 
 // HostRoute is another program's route, identified by Prefix and Static. Of several such routes the
