@@ -180,6 +180,7 @@ type Interface struct {
 	Neighbors      []Neighbor      `toml:"neighbors"`
 	Authentication *Authentication `toml:"authentication"`
 	BFD            *BFD            `toml:"bfd"`
+	DLEP           *DLEP           `toml:"dlep"`
 
 	// Settings choose the overlay of a MANET interface.
 	profile.Settings

@@ -24,6 +24,8 @@ func TestFailoverKeysOutOfRange(t *testing.T) {
 	for text, want := range map[string]string{
 		"graceful-restart.restart-interval = 1801":          "f:3: instance.graceful-restart.restart-interval: 30m1s is out of range",
 		withInterface + "bfd.min-interval = 300":            `f:6: instance.interface.bfd.min-interval: 5m0s is out of range: use "10ms" to 60 seconds`,
+		withInterface + "dlep.heartbeat-interval = 0.5":     "500ms is out of range",
+		withInterface + "dlep.modem = '224.0.0.117'":        "leave the key out to discover",
 		withInterface + "bfd.local-multiplier = 0":          "cannot be zero",
 		withInterface + "bfd.required-min-rx-interval=1e-3": "1ms is out of range",
 	} {

@@ -88,6 +88,7 @@ func (v *checker) interfaces(at string, in *Instance) {
 		v.authentication(at, i.Authentication, in.Version)
 		v.overlay(at, i, radios)
 		v.bfd(at+".bfd", i.BFD)
+		v.dlep(at+".dlep", i.DLEP)
 	}
 }
 
