@@ -6,6 +6,8 @@ import (
 	"github.com/gospf/gospf/ospf/packet"
 )
 
+// This file has the advanced hooks for flooding.
+
 // FloodRules are the fixed settings of flooding on an interface. The zero value is plain OSPF.
 type FloodRules struct {
 	// FromTwoWay accepts updates and acknowledgments from neighbors that are not adjacent, and
@@ -36,27 +38,6 @@ type FloodRules struct {
 	RelayLinkLSAs bool
 	// NoMinArrival omits step 5a, for an overlay in which nothing would retransmit the instance that it drops.
 	NoMinArrival bool
-}
-
-// Flood is a new instance of an LSA on its way out of an interface.
-type Flood struct {
-	packet.LSAHeader
-	LSA  packet.LSA // its age field is not kept current
-	From Neighbor   // on any interface; nil if this router originated or flushed it
-	// Unicast is whether it came in a packet to this router alone, which other neighbors did not hear.
-	Unicast bool
-}
-
-// Relay says when to multicast an LSA. The zero value is never.
-type Relay struct {
-	Send  bool
-	After time.Duration // if not zero, wait, and then ask the [Reconsiderer]
-}
-
-// Relayer decides whether an LSA is multicast on its interface. Whatever it says, adjacent neighbors
-// that have not acknowledged the LSA get it by retransmission, unless the [AckExpecter] excuses them.
-type Relayer interface {
-	Relay(*Flood) Relay
 }
 
 // Reconsiderer decides again when a delayed relay is due, if the instance is still the newest.
