@@ -29,7 +29,11 @@ if ((${#missing[@]})); then
 	fi
 fi
 
-# Debian 13's FRR and BIRD are unpacked beside the installed ones.
-scripts/peers.sh >/dev/null || [[ ${CI:-} != true ]]
-
 go test -timeout 12m "$@" ./...
+
+# Debian 13's FRR and BIRD are unpacked beside the installed ones. Arguments may have chosen other tests than theirs.
+if (($# > 0)); then
+	echo "To test with FRR 10 and BIRD 3 too, run scripts/test-peers.sh." >&2
+elif scripts/peers.sh >/dev/null || [[ ${CI:-} == true ]]; then
+	scripts/test-peers.sh
+fi
