@@ -46,6 +46,19 @@ func TestAuthentication(t *testing.T) {
 	t.Run("SHA-256", sha256.run)
 }
 
+// A key of 44 bytes lies between SHA-256's digest and its block, where RFC 5709 and plain HMAC differ.
+func TestLongKeyNeedsPlainHMAC(t *testing.T) {
+	inParallel(t, append(sinceFRR(10, frrV2), birdBoth), func(t *testing.T, c column) {
+		b := newBed(t, c.kind, c.protocols, "a")
+		for _, l := range []*testbed.Link{pair(b), b.wire("a-b-2", 0, 10)} {
+			secure(b, l, packet.HMACSHA256, strings.Repeat("k", 44))
+		}
+		b.Router("a").EachInterface("a-b-2", func(_ peer.Protocol, i *peer.Interface) { i.Keys[0].PlainHMAC = true })
+		b.start()
+		b.await(full("a", "b", "a-b-2"), problem("a", "digest differs"), routes("a>b: b"))
+	})
+}
+
 // The neighbor's dead interval is long, so it still remembers the last number when gospf returns.
 func TestSequenceNumbersDoNotGoBackOverACrash(t *testing.T) {
 	inParallel(t, []column{frrV2, frrV3, birdBoth}, func(t *testing.T, c column) {

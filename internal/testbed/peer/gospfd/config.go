@@ -146,6 +146,7 @@ func (w *writer) authentication(keys []ospf.Key) {
 	}
 	w.Line("\n[instance.interface.authentication]")
 	w.If(keys[0].SwappedProtocolID, "frr8-digest = true")
+	w.If(keys[0].PlainHMAC, "plain-hmac = true")
 	w.If(keys[0].ExtendedSequence, "extended-sequence = true")
 	if len(keys) == 1 {
 		writeKey(&w.Text, keys[0])
