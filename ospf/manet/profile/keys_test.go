@@ -193,6 +193,11 @@ func TestFreshPacketsFromAnotherAddressMakeNoNextHop(t *testing.T) {
 	if n := a.Routers[0].Neighbors(); len(n) != 1 || n[0].Addr != a.radio.Ports[1].Addr() || a.Converged() != nil {
 		t.Errorf("neighbors %+v", n)
 	}
+	for _, ev := range a.Routers[0].Events {
+		if ev.Kind == ospf.NeighborChanged && ev.Addr != a.radio.Ports[1].Addr() {
+			t.Fatalf("a neighbor was at %s", ev.Addr)
+		}
+	}
 	if problem := a.problem(0, ospf.CauseDuplicateID); problem != "" {
 		t.Error(problem)
 	}
