@@ -27,6 +27,7 @@ type schedule struct {
 	due     int  // the radius that a tick has granted to the next instance, or 0
 	dueTick int
 
+	lastSent    time.Duration // when the last ring was served, by us or by a frontier
 	lastGlobal  time.Duration
 	settleUntil time.Duration
 	joinedAt    time.Duration // when the router last had no link
@@ -61,7 +62,7 @@ func (s *schedule) decide(last, next *packet.RouterLSA) (m mark, send bool) {
 	case !sameBesidesLinks(last, next), s.held && (joins(last, next) || !slices.Equal(s.wired, s.wiredLinks())):
 		s.settleUntil = now + settleTime
 		return global, true
-	case s.held && now < s.settleUntil:
+	case s.held && now < s.settleUntil, s.softRefreshDue():
 		return global, true
 	case s.held && s.due > 0, s.due > s.reached && !leftToFrontier:
 		return s.markFor(s.due, s.dueTick), true
@@ -71,6 +72,9 @@ func (s *schedule) decide(last, next *packet.RouterLSA) (m mark, send bool) {
 		s.epoch = now - s.spec.Interval
 		return s.markFor(s.widen(s.spec.radius(0)), 1), true
 	}
+	if s.spec.SoftState && leftToFrontier && s.due > s.reached {
+		s.served(s.due)
+	}
 	s.due = 0
 	if s.held || s.reached != everywhere {
 		s.plan()
@@ -78,13 +82,22 @@ func (s *schedule) decide(last, next *packet.RouterLSA) (m mark, send bool) {
 	return global, false
 }
 
+func (s *schedule) softRefreshDue() bool {
+	return s.spec.SoftState && s.area.Now()-s.lastSent >= s.spec.Refresh
+}
+
+// served takes note that our last instance has gone to a radius. A global one starts the ticks again.
+func (s *schedule) served(radius int) {
+	s.reached, s.lastSent = radius, s.area.Now()
+	if radius == everywhere {
+		s.lastGlobal, s.epoch = s.lastSent, s.lastSent
+	}
+}
+
 // sent takes note of an instance that has gone out, whether or not the schedule asked for it.
 func (s *schedule) sent(m mark) {
-	s.held, s.due, s.reached, s.wired = false, 0, m.radius(0), s.wiredLinks()
-	if m == global {
-		s.lastGlobal = s.area.Now()
-		s.epoch = s.lastGlobal
-	}
+	s.held, s.due, s.wired = false, 0, s.wiredLinks()
+	s.served(m.radius(0))
 	s.plan() // the engine tells of no change during MinLSInterval, so the next tick must ask
 }
 
@@ -116,10 +129,14 @@ func (s *schedule) plan() {
 func (s *schedule) tick() {
 	first := max(int((s.wake-s.epoch)/s.spec.Interval), 1)
 	for n := first; n <= s.ticks() && n <= first+s.period(); n++ { // more than one if the host was suspended
-		s.grant(n % s.period())
+		if s.spec.SoftState {
+			s.grant(n)
+		} else {
+			s.grant(n % s.period())
+		}
 	}
 	s.area.Reoriginate()
-	if s.wake = never; s.held || s.reached != everywhere || s.due == 0 {
+	if s.wake = never; s.held || s.reached != everywhere || s.due == 0 || s.spec.SoftState {
 		s.plan()
 	}
 }

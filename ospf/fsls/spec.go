@@ -64,6 +64,9 @@ type Spec struct {
 	Refresh time.Duration
 	// Small makes every ring global while no router is more hops away than this.
 	Small int
+	// SoftState refreshes as the papers do: everywhere, once nothing has been sent for the refresh time, whether
+	// or not anything has changed. It is for comparing with them. A still network then never falls silent.
+	SoftState bool
 }
 
 // Defaults implements [overlay.Defaulter].
@@ -114,7 +117,8 @@ func (s Spec) withDefaults() Spec {
 }
 
 func (s Spec) agreesWith(o Spec) error {
-	if s.Scope != o.Scope || s.Interval != o.Interval || s.Refresh != o.Refresh || s.Small != o.Small || !slices.Equal(s.Radii, o.Radii) {
+	sameTimes := s.Interval == o.Interval && s.Refresh == o.Refresh && s.SoftState == o.SoftState
+	if s.Scope != o.Scope || !sameTimes || s.Small != o.Small || !slices.Equal(s.Radii, o.Radii) {
 		return errors.New("interfaces of one area share a router-LSA: give them the same scope settings")
 	}
 	return nil
