@@ -11,7 +11,7 @@ import (
 	"github.com/gospf/gospf/ospf/packet"
 )
 
-// Announce offers external routes in each instance of their address family, in place of any earlier route to the
+// Announce offers external routes in each instance of their address family outside VRFs, in place of any earlier route to the
 // same prefix. They stay over changes of configuration. If one is invalid, none is announced.
 func (r *Router) Announce(routes ...ospf.External) error {
 	return r.change(func() error {
@@ -23,8 +23,8 @@ func (r *Router) Announce(routes ...ospf.External) error {
 				return fmt.Errorf("cannot announce %s: it is a loopback, link-local or multicast prefix", e.Prefix)
 			case e.Metric >= packet.LSInfinity:
 				return fmt.Errorf("cannot announce %s: metric %d is not below %d", e.Prefix, e.Metric, packet.LSInfinity)
-			case !slices.ContainsFunc(r.instances, func(in *instance) bool { return in.ipv4 == e.Prefix.Addr().Is4() }):
-				return fmt.Errorf("cannot announce %s: no instance carries its address family", e.Prefix)
+			case !slices.ContainsFunc(r.instances, func(in *instance) bool { return in.vrf == "" && in.ipv4 == e.Prefix.Addr().Is4() }):
+				return fmt.Errorf("cannot announce %s: no instance in the default VRF carries its address family", e.Prefix)
 			}
 		}
 		for _, e := range routes {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"maps"
 	"math/rand/v2"
 	"net/netip"
 	"reflect"
@@ -102,23 +103,31 @@ func (r *Router) adopt(p plan) error {
 		return errors.New("fib, [kernel] and [zebra] cannot change while the router runs: restart it")
 	}
 	next, err := r.pair(p)
-	if err == nil && r.useKernel && r.rib.fib == nil && installs(p.cfg) {
-		err = r.openKernelFIB(p.cfg.Kernel)
+	if err == nil && r.useKernel && r.rib.fib == nil && installsIn(p.cfg, "") {
+		err = r.openKernelFIB(r.rib, p.cfg.Kernel)
 	}
 	if err != nil {
 		return err
 	}
 
-	var affected []netip.Prefix
+	affected := map[*rib][]netip.Prefix{}
 	for rank, in := range r.instances {
 		at := slices.Index(next, in)
-		if at != rank || in.cfg.AnnounceOnly != p.instances[at].cfg.AnnounceOnly || in.name != p.instances[at].name {
-			affected = append(affected, r.prefixesOf(in)...)
+		moved := at != rank || in.cfg.AnnounceOnly != p.instances[at].cfg.AnnounceOnly || in.name != p.instances[at].name
+		if moved || !reflect.DeepEqual(in.cfg.Accept, p.instances[at].cfg.Accept) {
+			affected[in.rib] = slices.Concat(affected[in.rib], r.prefixesOf(in), slices.Collect(maps.Keys(in.held)))
+			if in.bypass {
+				affected[in.rib] = append(affected[in.rib], in.defaultRoute())
+			}
+		}
+		if moved {
 			r.watchers.reset()
 		}
 		if at < 0 {
 			r.log.Info("instance stopping", zap.String("instance", in.name))
 			in.engine.Shutdown(r.now())
+			in.retired = true
+			r.followUplink(in)
 			r.retiring = append(r.retiring, in)
 		}
 	}
@@ -131,7 +140,9 @@ func (r *Router) adopt(p plan) error {
 	r.setInstances(next)
 	r.ports.rate.Store(cmp.Or(p.cfg.Limits.PacketRate, defaultPacketRate))
 	r.refresh()
-	r.rib.reinstall(affected)
+	for b, prefixes := range affected {
+		b.reinstall(prefixes)
+	}
 	r.watchHostRoutes()
 	r.exporter.exportAll()
 	r.watchDatabase()
@@ -139,10 +150,6 @@ func (r *Router) adopt(p plan) error {
 		r.log.Info(problem.Message, zap.String("instance", problem.Instance))
 	}
 	return nil
-}
-
-func (r *Router) setInstances(all instances) {
-	r.instances, r.rib.instances, r.exporter.instances = all, all, all
 }
 
 // pair finds for each planned instance the running one that can take its settings, or makes a new one.
@@ -183,7 +190,7 @@ func (r *Router) newInstance(s *settings) (*instance, error) {
 	cfg := s.base
 	cfg.AuthBootCount, cfg.AuthSequence = r.state.firstSequence(s.routerID)
 	engine, err := ospf.New(r.now(), cfg)
-	in := &instance{settings: *s, engine: engine, rib: r.rib, exported: map[netip.Prefix]ospf.External{}, opaque: map[opaqueKey]ospf.Opaque{}}
+	in := &instance{settings: *s, engine: engine, held: map[netip.Prefix]ospf.External{}, exported: map[netip.Prefix]ospf.External{}, opaque: map[opaqueKey]ospf.Opaque{}}
 	if old, missing := r.instances.named(s.name); err == nil && missing == nil && old.speaker == s.speaker {
 		in.opaque = old.opaque
 	}
@@ -206,6 +213,10 @@ func (r *Router) refresh() {
 	r.bfd.stale = true
 	for _, in := range r.instances {
 		r.configure(in)
+	}
+	r.followVRFs()
+	for _, b := range r.ribs {
+		b.findSources(r.links)
 	}
 	wanted := map[portKey][]*instance{}
 	for _, in := range slices.Concat(r.instances, r.retiring) {

@@ -25,6 +25,10 @@ type instance struct {
 	moreRoutes bool // the engine may hold route changes that it has not yet given out
 	connected  map[netip.Prefix]bool
 	exported   map[netip.Prefix]ospf.External
+	held       map[netip.Prefix]ospf.External // announcements of host routes that ours would displace
+	bypass     bool                           // the host's own default route leads nowhere
+	probe      *probe
+	retired    bool
 	opaque     map[opaqueKey]ospf.Opaque
 }
 
@@ -47,6 +51,7 @@ type speaker struct {
 	version    packet.Version
 	ipv4       bool
 	instanceID uint8
+	vrf        string
 }
 
 // settings are an instance's configuration in the engine's terms.
@@ -55,6 +60,7 @@ type settings struct {
 	name      string
 	routerID  packet.RouterID
 	cfg       *config.Instance
+	kernel    config.Kernel
 	base      ospf.Config // all but the interfaces
 	entries   []entry     // in the order in which they are tried
 	externals map[netip.Prefix]config.External
@@ -68,7 +74,7 @@ type entry struct {
 
 func newSettings(c *config.Config, in *config.Instance) (s settings, err error) {
 	s = settings{
-		speaker: speaker{in.Version, in.IPv4(), in.InstanceID}, name: in.String(), cfg: in,
+		speaker: speaker{in.Version, in.IPv4(), in.InstanceID, in.VRF}, name: in.String(), cfg: in, kernel: c.Kernel,
 		routerID: cmp.Or(in.RouterID, c.RouterID), externals: map[netip.Prefix]config.External{},
 	}
 	overV3 := s.ipv4 && s.version == packet.V3
@@ -175,7 +181,7 @@ func (e *entry) fits(l Link) bool {
 // selectLinks returns the OSPF interfaces that the entries make of the links that are up.
 func (s *settings) selectLinks(links []Link) (selected []ospf.Interface) {
 	for _, l := range links {
-		for n := 0; l.Up && n < len(s.entries); n++ {
+		for n := 0; l.Up && s.sees(l) && n < len(s.entries); n++ {
 			e := &s.entries[n]
 			if !e.fits(l) {
 				continue
@@ -196,10 +202,26 @@ func (s *settings) selectLinks(links []Link) (selected []ospf.Interface) {
 	return selected
 }
 
+// facing puts first the link-local address that is most like a configured neighbor's (RFC 6724 §5, rule 8).
+// Where addresses are given by hand, that is the one by which the neighbor knows us.
+func facing(neighbor netip.Addr, addrs []ospf.Address) []ospf.Address {
+	const alike = 112 // bits
+	like := func(a ospf.Address) bool {
+		return neighbor.Is6() && netip.PrefixFrom(neighbor, alike).Contains(a.Prefix.Addr())
+	}
+	if at := slices.IndexFunc(addrs, like); at > 0 {
+		return slices.Concat(addrs[at:at+1], addrs[:at], addrs[at+1:])
+	}
+	return addrs
+}
+
 // on fills in what depends on the link.
 func (e *entry) on(l Link, referenceBandwidth uint32) ospf.Interface {
 	i := e.template
 	i.Index, i.Name, i.MTU, i.Loopback, i.Addrs = l.Index, l.Name, l.MTU, l.Loopback, l.Addrs
+	if len(i.Neighbors) > 0 {
+		i.Addrs = facing(i.Neighbors[0].Addr, i.Addrs)
+	}
 	i.Passive = i.Passive || l.Loopback
 	if len(l.HardwareAddr) == len(i.HardwareAddr) {
 		copy(i.HardwareAddr[:], l.HardwareAddr)

@@ -12,7 +12,7 @@ import (
 	"github.com/gospf/gospf/ospf/packet"
 )
 
-// linuxHost is the default Transport and RouteSource.
+// linuxHost is the default Transport.
 type linuxHost struct {
 	kernel           config.Kernel
 	disableRedirects func(name string) (restore func(), err error)
@@ -40,7 +40,13 @@ func newLinuxHost(kernel config.Kernel, installs bool) (*linuxHost, error) {
 }
 
 func (*linuxHost) Open(l Link, v packet.Version) (Conn, error) {
-	return linux.OpenConn(l.Index, l.Name, v == packet.V3)
+	conn, err := linux.OpenConn(l.Index, l.Name, v == packet.V3)
+	if err == nil && l.VRF != "" {
+		if err = conn.RouteIn(l.VRF); err != nil {
+			_ = conn.Close() // it was never used
+		}
+	}
+	return conn, err
 }
 
 func (*linuxHost) WatchLinks(ctx context.Context, update func([]Link)) error {
@@ -48,20 +54,12 @@ func (*linuxHost) WatchLinks(ctx context.Context, update func([]Link)) error {
 	if err != nil {
 		return err
 	}
-	return follow(ctx, w, update, func(l linux.Link) Link { return Link(l) })
-}
-
-func (h *linuxHost) WatchRoutes(ctx context.Context, update func([]HostRoute)) error {
-	w, err := linux.WatchRoutes(h.kernel.Table, h.kernel.Protocol)
-	if err != nil {
-		return err
-	}
-	return follow(ctx, w, update, func(r linux.HostRoute) HostRoute {
-		route := HostRoute{Prefix: r.Prefix, Source: config.SourceKernel, Gateway: r.Gateway, Withdrawn: r.Withdrawn}
-		if r.Static {
-			route.Source = config.SourceStatic
+	return follow(ctx, w, func(seen []linux.Link) {
+		links := make([]Link, len(seen))
+		for i := range seen {
+			links[i] = Link(seen[i])
 		}
-		return route
+		update(links)
 	})
 }
 
@@ -71,7 +69,7 @@ type linuxWatcher[T any] interface {
 }
 
 // follow passes on what a watcher sees, until ctx ends.
-func follow[From, To any](ctx context.Context, w linuxWatcher[From], update func([]To), convert func(From) To) error {
+func follow[T any](ctx context.Context, w linuxWatcher[T], update func([]T)) error {
 	defer w.Close()
 	defer context.AfterFunc(ctx, func() { _ = w.Close() })()
 	for {
@@ -79,20 +77,16 @@ func follow[From, To any](ctx context.Context, w linuxWatcher[From], update func
 		if err != nil {
 			return err
 		}
-		converted := make([]To, len(seen))
-		for i := range seen {
-			converted[i] = convert(seen[i])
-		}
-		update(converted)
+		update(seen)
 	}
 }
 
-func (r *Router) openKernelFIB(k config.Kernel) (err error) {
-	r.rib.kernel, err = linux.OpenFIB(linux.FIBConfig{Table: k.Table, Protocol: k.Protocol, Metric: k.Metric, OnError: func(err error) {
-		r.troubles.note(CauseFIB, "", err)
+func (r *Router) openKernelFIB(b *rib, k config.Kernel) (err error) {
+	b.kernel, err = linux.OpenFIB(linux.FIBConfig{Table: k.Table, Protocol: k.Protocol, Metric: k.Metric, OnError: func(err error) {
+		r.troubles.note(CauseFIB, b.vrf, err)
 	}})
 	if err == nil {
-		r.rib.fib = r.rib.kernel
+		b.fib = b.kernel
 	}
 	return err
 }

@@ -30,6 +30,7 @@ type portKey struct {
 type port struct {
 	portKey
 	name   string
+	vrf    string
 	conn   Conn
 	users  []*instance
 	inbox  inbox

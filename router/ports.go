@@ -40,6 +40,9 @@ func (ps *ports) follow(links []Link, wanted map[portKey][]*instance) {
 			if wanted[key] == nil {
 				continue
 			}
+			if p := ps.open[key]; p != nil && p.vrf != link.VRF {
+				ps.close(p)
+			}
 			if ps.open[key] == nil {
 				if err := ps.add(link, key); err != nil {
 					ps.troubles.note(CauseTransport, link.Name, err)
@@ -57,7 +60,7 @@ func (ps *ports) add(link Link, key portKey) error {
 	if err != nil {
 		return err
 	}
-	p := &port{portKey: key, name: link.Name, conn: conn, inbox: newInbox(conn), counts: rateCounter{seed: maphash.MakeSeed()}}
+	p := &port{portKey: key, name: link.Name, vrf: link.VRF, conn: conn, inbox: newInbox(conn), counts: rateCounter{seed: maphash.MakeSeed()}}
 	ps.open[key] = p
 	ps.readers.Go(func() {
 		p.inbox.watch(func() {

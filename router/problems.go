@@ -40,6 +40,9 @@ func (r *Router) Problems() []Problem {
 	var uses []linux.Use
 	r.mu.Lock()
 	problems = append(problems, r.idleEntries()...)
+	if !r.closed {
+		problems = slices.Concat(problems, r.vrfProblems(), r.uplinkProblems(), r.missingSources(r.cfg.Kernel.Source))
+	}
 	problems = append(problems, r.bfdProblems()...)
 	if r.host != nil {
 		uses = r.host.uses
@@ -74,7 +77,11 @@ func (r *Router) idleEntries() (problems []Problem) {
 			case i < 0:
 				problems = append(problems, standing(CauseInterface, in.name, e.Name,
 					"the host has no %s: OSPF starts there once it appears; compare with 'ip address'", what))
-			case !slices.ContainsFunc(r.links, func(l Link) bool { return l.Up && e.fits(l) }):
+			case !slices.ContainsFunc(r.links, func(l Link) bool { return in.sees(l) && e.fits(l) }):
+				problems = append(problems, standing(CauseInterface, in.name, r.links[i].Name,
+					"%s is in VRF %s, and the instance in %s: set the instance's vrf, or move the interface",
+					r.links[i].Name, cmp.Or(r.links[i].VRF, "default"), cmp.Or(in.vrf, "default")))
+			case !slices.ContainsFunc(r.links, func(l Link) bool { return l.Up && in.sees(l) && e.fits(l) }):
 				problems = append(problems, standing(CauseInterface, in.name, r.links[i].Name,
 					"%s is down or has no carrier: check its cable or radio, or run 'ip link set %[1]s up'", r.links[i].Name))
 			}

@@ -53,6 +53,7 @@ type Router struct {
 
 	wake     chan struct{}
 	stop     context.CancelFunc
+	ctx      context.Context // ends when the router begins to stop
 	stopping <-chan struct{}
 	spawn    func(what string, watch func(context.Context) error)
 	tasks    sync.WaitGroup
@@ -70,11 +71,15 @@ type Router struct {
 	retiring  instances // no longer configured, and flushing their LSAs
 	links     []Link
 	useKernel bool
-	source    RouteSource // nil once it is being watched
+
+	source       RouteSource // a program's own; nil once it is being watched
+	kernelRoutes bool        // routes to redistribute come from the kernel
+	watched      map[routeWatch]bool
 
 	ports    ports
 	watchers watchers
-	rib      *rib
+	rib      *rib   // the default VRF's
+	ribs     []*rib // that, and then the others
 	exporter exporter
 	bfd      bfdClient
 	stations stations
@@ -84,10 +89,11 @@ type Router struct {
 func Start(ctx context.Context, opts Options) (*Router, error) {
 	r := &Router{
 		log: cmp.Or(opts.Logger, zap.NewNop()), transport: opts.Transport, source: opts.Routes, started: time.Now(),
-		wake: make(chan struct{}, 1), done: make(chan struct{}), rib: new(rib),
+		wake: make(chan struct{}, 1), done: make(chan struct{}), rib: new(rib), watched: map[routeWatch]bool{},
 	}
+	r.ribs = []*rib{r.rib}
 	r.ports = ports{troubles: &r.troubles, now: r.now, wake: r.wake, open: map[portKey]*port{}, retryAt: ospf.Never}
-	r.exporter = exporter{troubles: &r.troubles, now: r.now, hostRoutes: map[hostKey]HostRoute{}, announced: map[netip.Prefix]ospf.External{}}
+	r.exporter = exporter{troubles: &r.troubles, now: r.now, hostRoutes: hostRoutes{}, announced: map[netip.Prefix]ospf.External{}}
 	r.epoch, r.troubles.log = r.started.Round(0), r.log
 	r.state = &stateDir{path: opts.StateDir, troubles: &r.troubles, files: map[packet.RouterID]*stateFile{}}
 	r.bfd.init(r)
@@ -97,7 +103,7 @@ func Start(ctx context.Context, opts Options) (*Router, error) {
 		r.rib.fib = newFIBQueue(opts.FIB, &r.troubles)
 	}
 	ctx, r.stop = context.WithCancel(ctx)
-	r.stopping = ctx.Done()
+	r.ctx, r.stopping, r.exporter.review = ctx, ctx.Done(), r.review
 	r.spawn = func(what string, watch func(context.Context) error) {
 		r.tasks.Go(func() {
 			if err := watch(ctx); ctx.Err() == nil {
@@ -145,9 +151,7 @@ func (r *Router) chooseHost(cfg *config.Config) (err error) {
 		return errors.New(`fib = "zebra" needs Options.FIB and Options.Routes from the package interop/zebra`)
 	}
 	r.useKernel = r.rib.fib == nil && (cfg.FIB == config.FIBKernel || cfg.FIB == "" && r.transport == nil)
-	if r.source == nil && (r.useKernel || r.transport == nil) {
-		r.source = &linuxHost{kernel: cfg.Kernel}
-	}
+	r.kernelRoutes = r.source == nil && (r.useKernel || r.transport == nil)
 	if r.transport == nil {
 		r.host, err = newLinuxHost(cfg.Kernel, r.useKernel && installs(cfg))
 		r.transport, r.stations.resolve = r.host, linux.Resolve
@@ -190,8 +194,10 @@ func (r *Router) release() {
 	r.bfd.monitor.Close()
 	r.tasks.Wait()
 	r.ports.readers.Wait()
-	if r.rib.fib != nil {
-		r.err = errors.Join(r.err, r.rib.fib.Close())
+	for _, b := range r.ribs {
+		if b.fib != nil {
+			r.err = errors.Join(r.err, b.fib.Close())
+		}
 	}
 	close(r.done)
 }

@@ -1,6 +1,7 @@
 package router
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/gospf/gospf/ospf"
@@ -72,9 +73,14 @@ func (r *Router) Status() Status {
 	for _, in := range r.instances {
 		s.Instances = append(s.Instances, Instance{in.name, in.routerID, in.version, in.ipv4, in.engine.Counters()})
 	}
-	if r.rib.kernel != nil {
-		stats := r.rib.kernel.Stats()
-		s.Kernel = &FIBStatus{Installed: stats.Installed, Pending: stats.Pending, Failed: stats.Failed}
+	for _, b := range r.ribs {
+		if b.kernel != nil {
+			stats := b.kernel.Stats()
+			s.Kernel = cmp.Or(s.Kernel, new(FIBStatus))
+			s.Kernel.Installed += stats.Installed
+			s.Kernel.Pending += stats.Pending
+			s.Kernel.Failed += stats.Failed
+		}
 	}
 	return s
 }
@@ -106,15 +112,16 @@ func (r *Router) Overlays() []Overlay {
 
 // Routes returns the routing tables.
 func (r *Router) Routes() []Route {
-	var fib table
+	fibs := map[string]table{} // by instance
 	var names namer
 	routes := collect(r, (*ospf.Engine).Routes, func(in *instance, route ospf.Route) Route {
-		fib = r.rib.fib
+		fib := in.rib.fib
+		fibs[in.name] = fib
 		_, winner := in.rib.lookUp(route.Prefix, true)
 		return Route{in.name, route, names.of(route.NextHops, r.links), fib != nil && winner == in && !route.Connected}
 	})
 	for i := range routes {
-		routes[i].Installed = routes[i].Installed && fib.Installed(routes[i].Prefix)
+		routes[i].Installed = routes[i].Installed && fibs[routes[i].Instance].Installed(routes[i].Prefix)
 	}
 	return routes
 }
@@ -144,9 +151,7 @@ func (n *namer) of(hops []ospf.NextHop, links []Link) []string {
 	if n.names == nil || !slices.Equal(hops, n.hops) {
 		n.hops, n.names = hops, make([]string, len(hops))
 		for i, hop := range hops {
-			if at := slices.IndexFunc(links, func(l Link) bool { return l.Index == hop.Interface }); at >= 0 {
-				n.names[i] = links[at].Name
-			}
+			n.names[i] = linkName(links, hop.Interface)
 		}
 	}
 	return n.names

@@ -15,16 +15,14 @@ import (
 	"github.com/gospf/gospf/internal/cli/logging"
 	"github.com/gospf/gospf/internal/cli/version"
 	"github.com/gospf/gospf/internal/control"
-	"github.com/gospf/gospf/ospf"
-	"github.com/gospf/gospf/ospf/packet"
 )
 
 const defaultFile = "/etc/gospf/gospfd.toml"
 
 type flags struct {
 	file, socket, stateDir, logLevel string
-	manet, wired                     []string
-	check                            bool
+	node
+	check, printConfig bool
 }
 
 // Main runs gospfd with these arguments, which leave out the program's name, and returns the exit status.
@@ -44,19 +42,23 @@ func Command() *cobra.Command {
 SIGHUP reloads its file. SIGTERM flushes its LSAs, removes its routes and ends it.
 
 Without a file, --manet and --wired run OSPFv2 for IPv4 and OSPFv3 for IPv6
-on the interfaces named, and announce the loopback's addresses.`,
-		Example: "  gospfd -f gospfd.toml --check\n  gospfd --manet wlan0 --wired eth0",
+on the interfaces named, and announce the loopback's addresses. --lan adds a
+network of clients, --gateway offers the host's default route to the others,
+and --key-file keeps strangers off the radios.`,
+		Example: "  gospfd -f gospfd.toml --check\n  gospfd --manet wlan0 --wired eth0\n  gospfd --manet wlan0 --lan eth0 --gateway --key-file mesh.key",
 		Version: version.String(),
 		Args:    cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			if err := f.complete(); err != nil {
 				return err
 			}
-			if !f.check {
+			if !f.check && !f.printConfig {
 				return run(cmd.Context(), f, cmd.ErrOrStderr())
 			}
 			_, err := f.load()
-			if err == nil {
+			if err == nil && f.printConfig {
+				fmt.Fprint(cmd.OutOrStdout(), f.node.file())
+			} else if err == nil {
 				fmt.Fprintln(cmd.OutOrStdout(), "the configuration is valid")
 			}
 			return err
@@ -67,6 +69,11 @@ on the interfaces named, and announce the loopback's addresses.`,
 	set.BoolVar(&f.check, "check", false, "only validate the configuration")
 	set.StringSliceVar(&f.manet, "manet", nil, "radio `interfaces` or patterns, in place of a file")
 	set.StringSliceVar(&f.wired, "wired", nil, "wired `interfaces` or patterns, in place of a file")
+	set.StringSliceVar(&f.lan, "lan", nil, "`interfaces` with clients: their networks are announced, and no OSPF is spoken there")
+	set.BoolVar(&f.gateway, "gateway", false, "announce a default route while the host has one")
+	set.StringSliceVar(&f.probes, "probe", nil, "with --gateway: only while one of these `addresses` answers pings sent by the uplink")
+	set.StringVar(&f.keyFile, "key-file", "", "`file` with the secret that the radios' packets are signed with")
+	set.BoolVar(&f.printConfig, "print-config", false, "print the configuration file that equals these flags, and end")
 	set.StringVar(&f.socket, "socket", control.DefaultSocket, "`path` of the control socket")
 	set.StringVar(&f.stateDir, "state-dir", "/var/lib/gospf", "`folder` for the automatic router ID and sequence numbers")
 	set.StringVar(&f.logLevel, "log-level", "", "`level`: debug, info, warn or error (default: the file's, or info)")
@@ -82,7 +89,11 @@ func (f *flags) complete() error {
 	switch named := len(f.manet)+len(f.wired) > 0; {
 	case named && f.file != "":
 		return cli.Usagef("give either -f, or --manet and --wired")
-	case !named && f.file == "":
+	case named:
+		return f.node.complete()
+	case f.node.hasSettings() || f.printConfig:
+		return cli.Usagef("--lan, --gateway, --probe, --key-file and --print-config go with --manet or --wired, and not with a file")
+	case f.file == "":
 		if _, err := os.Stat(defaultFile); errors.Is(err, fs.ErrNotExist) {
 			return cli.Usagef("there is no %s: give -f FILE, or name interfaces with --manet and --wired", defaultFile)
 		}
@@ -99,18 +110,5 @@ func (f *flags) load() (*config.Config, error) {
 		}
 		return cfg, checkBuild(cfg)
 	}
-	var interfaces []config.Interface
-	for _, name := range f.manet {
-		interfaces = append(interfaces, config.Interface{Name: name, Network: new(ospf.MANET)})
-	}
-	for _, name := range f.wired {
-		interfaces = append(interfaces, config.Interface{Name: name})
-	}
-	interfaces = append(interfaces, config.Interface{Name: "lo", Passive: true})
-	cfg := &config.Config{Instances: []config.Instance{{Version: packet.V2, Interfaces: interfaces}}}
-	if err := cfg.Validate(); err != nil {
-		return nil, cli.Usagef("--manet and --wired: %v", err)
-	}
-	cfg.Instances = append(cfg.Instances, config.Instance{Version: packet.V3, Interfaces: interfaces})
-	return cfg, nil
+	return f.node.config()
 }

@@ -94,6 +94,18 @@ func (c *Conn) setUpRouted(fd int) error {
 	return c.setOptions(fd, routedHops)
 }
 
+// RouteIn has routed packets follow the table of a VRF.
+func (c *Conn) RouteIn(vrf string) (err error) {
+	closed := c.routed.write(func(fd uintptr) bool {
+		err = unix.BindToDevice(int(fd), vrf)
+		return true
+	})
+	if err = errors.Join(closed, err); err != nil {
+		return fmt.Errorf("%s: bind a socket to VRF %s: %w", c.name, vrf, err)
+	}
+	return nil
+}
+
 // setOptions leaves IPV6_CHECKSUM off: the kernel would sum the LLS block and the authentication
 // trailer too, which RFC 5340 A.3.1 excludes.
 func (c *Conn) setOptions(fd, hops int) error {

@@ -102,6 +102,15 @@ func checkReversePath(u Use) []Finding {
 	return found
 }
 
+// StrictReversePath returns the command that loosens an interface's strict reverse-path filter, or "" if it has none.
+func StrictReversePath(name string) string {
+	own := sysctl{"ipv4", name, "rp_filter"}
+	if max(own.read(), sysctl{"ipv4", "all", "rp_filter"}.read()) != 1 {
+		return ""
+	}
+	return own.finding(2, "").Fix
+}
+
 // redirectSettings must all be 0 on a MANET. The kernel sends redirects if either "all" or the
 // interface says so; other interfaces keep their own setting.
 func redirectSettings(name string) []sysctl {

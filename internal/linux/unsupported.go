@@ -18,6 +18,9 @@ type Conn struct{}
 // OpenConn fails.
 func OpenConn(int, string, bool) (*Conn, error) { return nil, errNotLinux }
 
+// RouteIn fails.
+func (*Conn) RouteIn(string) error { return errNotLinux }
+
 // Read fails.
 func (*Conn) Read([]byte) (ospf.Datagram, error) { return ospf.Datagram{}, errNotLinux }
 
@@ -92,6 +95,9 @@ func (*FIB) Close() error { return errNotLinux }
 
 // CheckHost finds nothing.
 func CheckHost([]Use) []Finding { return nil }
+
+// StrictReversePath finds none.
+func StrictReversePath(string) string { return "" }
 
 // DisableRedirects fails.
 func DisableRedirects(string) (restore func(), err error) { return func() {}, errNotLinux }

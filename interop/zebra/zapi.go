@@ -195,7 +195,7 @@ func parseNotice(body []byte) (p netip.Prefix, installed bool, err error) {
 	return p, installed, f.err
 }
 
-// foreignRoute is a route that zebra redistributes to us, with its first gateway.
+// foreignRoute is a route that zebra redistributes to us, with its gateway if it has just one.
 type foreignRoute struct {
 	prefix   netip.Prefix
 	protocol protocol
@@ -218,7 +218,7 @@ func (d *dialect) parseRoute(body []byte) (foreignRoute, error) {
 	if parts&hasTag != 0 {
 		r.tag = f.last32()
 	}
-	if parts&hasNextHops != 0 && !r.bySource && big.Uint16(f.take(2)) > 0 {
+	if parts&hasNextHops != 0 && !r.bySource && big.Uint16(f.take(2)) == 1 {
 		r.gateway = f.gateway()
 	}
 	return r, f.err
