@@ -51,6 +51,7 @@ type Engine struct {
 
 	slots        []*neighbor // the adjacencies, by their number in lsdb.Entry.Unacked
 	exchanging   int         // neighbors in Exchange or Loading
+	sharesID     bool
 	authSeq      uint64
 	mayBeHelping bool // false only if no neighbor is restarting
 

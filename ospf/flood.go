@@ -22,7 +22,7 @@ func (i *iface) flood(s *floodScope, entry *lsdb.Entry, from *neighbor) bool {
 		switch {
 		case n.state < overlay.Exchange:
 		case n.holdsAsNew(entry), n == from, !passed:
-		case i.pair && from != nil && n.id == from.id: // the sender again, over a parallel link
+		case i.pair && from != nil && n.id == from.id && !i.e.isRouterLSAOf(entry.Key, n.id): // the sender again, over a parallel link
 		case n.expectAck(entry, from):
 			needed = true
 		}

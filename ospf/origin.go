@@ -213,7 +213,7 @@ func (a *area) noteForeignCopy() {
 	e, r := a.e, &a.self.foreignCopies
 	*r = append(slices.DeleteFunc(*r, func(at time.Duration) bool { return e.now-at > duplicateIDWindow }), e.now)
 	if len(*r) >= duplicateIDCopies {
-		*r = (*r)[1:]
+		*r, e.sharesID = (*r)[1:], true
 		e.problem(CauseDuplicateID, nil, e.id, netip.Addr{},
 			"another router in area %s keeps originating LSAs as %s: give each router its own ID", a.id, e.id)
 	}

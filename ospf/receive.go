@@ -43,6 +43,7 @@ func (e *Engine) Receive(now time.Duration, d Datagram) {
 		n = nil
 	}
 	if p.RouterID == e.id {
+		e.sharesID = e.sharesID || !e.mayHaveSent(p, key)
 		i.reject(CauseDuplicateID, e.id, d.Src, "it uses our router ID %s: give each router its own", e.id)
 		return
 	}

@@ -146,6 +146,7 @@ func (r *Router) adopt(p plan) error {
 	r.watchHostRoutes()
 	r.exporter.exportAll()
 	r.watchDatabase()
+	r.tunnels.forget()
 	for _, problem := range r.idleEntries() {
 		r.log.Info(problem.Message, zap.String("instance", problem.Instance))
 	}

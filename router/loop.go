@@ -13,7 +13,7 @@ func (r *Router) loop() {
 	defer r.release()
 	timer := time.NewTimer(0)
 	defer timer.Stop()
-	for stopping := r.stopping; ; {
+	for stopping := r.ctx.Done(); ; {
 		select {
 		case <-r.wake:
 		case <-timer.C:
@@ -62,6 +62,7 @@ func (r *Router) turn() (deadline time.Duration, finished bool) {
 	if r.host != nil && !r.closed {
 		r.bfd.follow(r.instances, r.links)
 	}
+	r.review()
 	if r.exporter.followRoutes() {
 		deadline = now
 	}

@@ -41,7 +41,7 @@ func (r *Router) Problems() []Problem {
 	r.mu.Lock()
 	problems = append(problems, r.idleEntries()...)
 	if !r.closed {
-		problems = slices.Concat(problems, r.vrfProblems(), r.uplinkProblems(), r.missingSources(r.cfg.Kernel.Source))
+		problems = slices.Concat(problems, r.vrfProblems(), r.addressClashes(), r.uplinkProblems(), r.missingSources(r.cfg.Kernel.Source))
 	}
 	problems = append(problems, r.bfdProblems()...)
 	if r.host != nil {

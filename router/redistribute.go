@@ -22,7 +22,6 @@ const (
 type exporter struct {
 	instances instances
 	troubles  *troubles
-	review    func()
 	now       func() time.Duration
 
 	hostRoutes hostRoutes
@@ -96,7 +95,6 @@ func (x *exporter) routesChanged(in *instance, routes []ospf.Route) {
 
 // followRoutes acts on the changes noted, and reports whether there were any.
 func (x *exporter) followRoutes() bool {
-	x.review()
 	touched := x.touched
 	x.touched = x.touched[:0]
 	for _, p := range touched {

@@ -19,6 +19,7 @@ type rib struct {
 	fib       table      // nil if routes go nowhere
 	kernel    *linux.FIB // fib, if that is the kernel's
 	sources   sources
+	written   bool // fib has had changes in this turn
 	changes   []ospf.Route
 }
 
@@ -117,6 +118,7 @@ func (in *instance) accepts(route ospf.Route) bool {
 
 func (b *rib) install(routes []ospf.Route) {
 	if b.fib != nil && len(routes) > 0 {
+		b.written = true
 		_ = b.fib.Apply(routes) // a table reports its own errors
 	}
 }

@@ -51,13 +51,12 @@ type Router struct {
 	started   time.Time
 	troubles  troubles
 
-	wake     chan struct{}
-	stop     context.CancelFunc
-	ctx      context.Context // ends when the router begins to stop
-	stopping <-chan struct{}
-	spawn    func(what string, watch func(context.Context) error)
-	tasks    sync.WaitGroup
-	done     chan struct{}
+	wake  chan struct{}
+	stop  context.CancelFunc
+	ctx   context.Context // ends when the router begins to stop
+	spawn func(what string, watch func(context.Context) error)
+	tasks sync.WaitGroup
+	done  chan struct{}
 
 	// mu guards the rest. The loop holds it for a turn; other goroutines only give input and take snapshots.
 	mu        sync.Mutex
@@ -65,6 +64,7 @@ type Router struct {
 	err       error
 	cfg       *config.Config
 	automatic packet.RouterID
+	idChanges idChanges
 	epoch     time.Time // when the router started, by the wall clock as it is set now
 	state     *stateDir
 	instances instances
@@ -81,6 +81,7 @@ type Router struct {
 	rib      *rib   // the default VRF's
 	ribs     []*rib // that, and then the others
 	exporter exporter
+	tunnels  tunnelWatch
 	bfd      bfdClient
 	stations stations
 }
@@ -103,7 +104,7 @@ func Start(ctx context.Context, opts Options) (*Router, error) {
 		r.rib.fib = newFIBQueue(opts.FIB, &r.troubles)
 	}
 	ctx, r.stop = context.WithCancel(ctx)
-	r.ctx, r.stopping, r.exporter.review = ctx, ctx.Done(), r.review
+	r.ctx = ctx
 	r.spawn = func(what string, watch func(context.Context) error) {
 		r.tasks.Go(func() {
 			if err := watch(ctx); ctx.Err() == nil {
@@ -130,11 +131,16 @@ func (r *Router) begin(ctx context.Context, cfg *config.Config) error {
 	if err := r.chooseHost(cfg); err != nil {
 		return err
 	}
+	if r.host != nil {
+		r.tunnels.log, r.tunnels.changed = r.log, make(chan struct{}, 1)
+		r.tasks.Go(func() { r.tunnels.run(ctx) })
+	}
 	known := make(chan struct{})
 	markKnown := sync.OnceFunc(func() { close(known) })
 	r.spawn("links", func(ctx context.Context) error {
 		return r.transport.WatchLinks(ctx, func(links []Link) {
 			_ = r.change(func() error { r.links = links; r.refresh(); return nil })
+			r.tunnels.none.Store(false)
 			markKnown()
 		})
 	})

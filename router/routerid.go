@@ -6,44 +6,62 @@ import (
 	"math/rand/v2"
 	"slices"
 
+	"github.com/gospf/gospf/ospf"
 	"github.com/gospf/gospf/ospf/packet"
 )
 
-// automaticID returns the router ID for instances that have none. It does not change once chosen.
+// automaticID returns the router ID for instances that have none. Once chosen, it changes only if another router has it too.
 func (r *Router) automaticID(p plan) packet.RouterID {
 	if r.automatic != 0 {
 		return r.automatic
 	}
-	var hardware []string
-	for _, l := range r.links {
+	// A link that OSPF does not speak on, such as a USB port or a bridge, may have the same hardware address on every host.
+	telling := hardwareOf(spokenLinks(r.links, p.instances))
+	if len(telling) == 0 {
+		telling = hardwareOf(r.links)
+	}
+	candidates := candidateIDs(r.links, p.instances)
+	r.automatic = r.state.recall(telling, candidates)
+	if r.automatic == 0 {
+		r.automatic = cmp.Or(cmp.Or(candidates...), derivedID(r.links))
+	}
+	r.state.markAutomatic(r.automatic, hardwareOf(r.links))
+	return r.automatic
+}
+
+func hardwareOf(links []Link) (hardware []string) {
+	for _, l := range links {
 		// The short addresses of tunnels are not unique.
 		if len(l.HardwareAddr) >= 6 && slices.Max(l.HardwareAddr) != 0 {
 			hardware = append(hardware, l.HardwareAddr.String())
 		}
 	}
-	candidates := candidateIDs(r.links, p.instances)
-	r.automatic = r.state.recall(hardware, candidates)
-	if r.automatic == 0 {
-		r.automatic = cmp.Or(cmp.Or(candidates...), derivedID(r.links))
-	}
-	if f := r.state.file(r.automatic); !f.Automatic || !slices.Equal(f.Hardware, hardware) {
-		f.Automatic, f.Hardware = true, hardware
-		r.state.save(r.automatic)
-	}
-	return r.automatic
+	return hardware
+}
+
+// spokenLinks returns the links that OSPF sends on while they are up.
+func spokenLinks(links []Link, instances []settings) []Link {
+	return slices.DeleteFunc(slices.Clone(links), func(l Link) bool {
+		l.Up = true
+		return !slices.ContainsFunc(instances, func(s settings) bool {
+			return slices.ContainsFunc(s.selectLinks([]Link{l}), func(i ospf.Interface) bool { return !i.Passive })
+		})
+	})
 }
 
 // candidateIDs returns the host's IPv4 addresses: those of the loopback, then those of OSPF's links, then the
-// rest, each from the highest down. An announce-only host's loopback comes last, as it may hold anycast addresses.
+// rest, each from the highest down. A loopback may hold service addresses that hosts share. So one that
+// a link of OSPF's has too comes first, and an announce-only host's loopback comes last.
 func candidateIDs(links []Link, instances []settings) []packet.RouterID {
-	var ranks [3][]packet.RouterID
+	const onBoth, onLoopback, onOSPFLink, elsewhere = 0, 1, 2, 3
+	var ranks [elsewhere + 1][]packet.RouterID
 	announceOnly := slices.ContainsFunc(instances, func(s settings) bool { return s.cfg.AnnounceOnly })
 	for _, l := range links {
-		rank := 2
-		if l.Loopback && !announceOnly {
-			rank = 0
+		rank := elsewhere
+		if l.Loopback && !announceOnly && slices.ContainsFunc(instances, func(s settings) bool { return s.sees(l) }) {
+			rank = onLoopback
 		} else if !l.Loopback && slices.ContainsFunc(instances, func(s settings) bool { return s.selectLinks([]Link{l}) != nil }) {
-			rank = 1
+			rank = onOSPFLink
 		}
 		for _, a := range l.Addrs {
 			if ip := a.Prefix.Addr(); ip.Is4() && ip.IsGlobalUnicast() {
@@ -51,6 +69,7 @@ func candidateIDs(links []Link, instances []settings) []packet.RouterID {
 			}
 		}
 	}
+	ranks[onBoth] = slices.DeleteFunc(slices.Clone(ranks[onLoopback]), func(id packet.RouterID) bool { return !slices.Contains(ranks[onOSPFLink], id) })
 	for _, ids := range ranks {
 		slices.Sort(ids)
 		slices.Reverse(ids)
@@ -72,22 +91,41 @@ func derivedID(links []Link) packet.RouterID {
 	return packet.RouterID(cmp.Or(crc32.ChecksumIEEE(unique), rand.Uint32()|1))
 }
 
-// recall returns the ID that this host chose before: the one saved with its hardware, or else
-// a saved one that is among its addresses.
+// recall returns the ID that this host chose before: one saved with its hardware, or else
+// a saved one that is among its addresses. One that is both comes first.
 func (d *stateDir) recall(hardware []string, addresses []packet.RouterID) packet.RouterID {
-	chosen := map[packet.RouterID]bool{}
+	var chosen, here []packet.RouterID
 	for _, id := range d.saved() {
 		if f, err := d.read(id); err == nil && f.Automatic {
-			if slices.ContainsFunc(f.Hardware, func(h string) bool { return slices.Contains(hardware, h) }) {
-				return id
+			if chosen = append(chosen, id); slices.ContainsFunc(f.Hardware, func(h string) bool { return slices.Contains(hardware, h) }) {
+				here = append(here, id)
 			}
-			chosen[id] = true
 		}
 	}
-	for _, id := range addresses {
-		if chosen[id] {
-			return id
+	firstAddressIn := func(ids []packet.RouterID) packet.RouterID {
+		if at := slices.IndexFunc(addresses, func(id packet.RouterID) bool { return slices.Contains(ids, id) }); at >= 0 {
+			return addresses[at]
 		}
+		return 0
 	}
-	return 0
+	return cmp.Or(firstAddressIn(here), cmp.Or(here...), firstAddressIn(chosen))
+}
+
+func (d *stateDir) markAutomatic(id packet.RouterID, hardware []string) {
+	if f := d.file(id); !f.Automatic || !slices.Equal(f.Hardware, hardware) {
+		f.Automatic, f.Hardware = true, hardware
+		d.save(id)
+	}
+}
+
+func (d *stateDir) unmarkAutomatic(id packet.RouterID) {
+	f := d.file(id)
+	f.Automatic, f.Hardware = false, nil
+	d.save(id)
+}
+
+// succeed has a new ID's sequence numbers go on from an old one's, since neighbors may know the router by its address.
+func (d *stateDir) succeed(old, id packet.RouterID) {
+	from, to := d.file(old), d.file(id)
+	to.Sequence, to.BootCount = max(to.Sequence, from.Sequence), max(to.BootCount, from.BootCount)
 }

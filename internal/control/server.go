@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 	"net/http"
+	"net/netip"
 	"slices"
 
 	"go.uber.org/zap"
@@ -50,6 +51,15 @@ func NewHandler(r *router.Router, level zap.AtomicLevel, reload func() error) ht
 	serveList(mux, "overlays", r.Overlays)
 	serveList(mux, "bfd-sessions", r.BFDSessions)
 	serveList(mux, "problems", r.Problems)
+	serveList(mux, "findings", r.Examine)
+	mux.HandleFunc("GET /v1/path", func(w http.ResponseWriter, req *http.Request) {
+		var path router.Path
+		addr, err := netip.ParseAddr(req.URL.Query().Get("address"))
+		if err == nil {
+			path, err = r.Follow(addr, req.URL.Query().Get("instance"))
+		}
+		respond(w, path, err)
+	})
 	mux.HandleFunc("GET /v1/events", func(w http.ResponseWriter, req *http.Request) { serveEvents(w, req, r) })
 	mux.Handle("POST /v1/announcements", newSessions(r))
 	mux.HandleFunc("POST /v1/reload", func(w http.ResponseWriter, _ *http.Request) { respond(w, reply{}, reload()) })

@@ -4,6 +4,7 @@ package daemon
 
 import (
 	"fmt"
+	"maps"
 	"net"
 	"net/http"
 	"strings"
@@ -52,7 +53,7 @@ func (d *daemon) stopMetrics() {
 
 func metricsHandler(r *router.Router) http.Handler {
 	registry := prometheus.NewRegistry()
-	registry.MustRegister(collector{r}, collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
+	registry.MustRegister(collector{r, new(totals)}, collectors.NewProcessCollector(collectors.ProcessCollectorOpts{}))
 	mux := http.NewServeMux()
 	mux.Handle("GET /metrics", promhttp.HandlerFor(registry, promhttp.HandlerOpts{MaxRequestsInFlight: 4, DisableCompression: true}))
 	mux.HandleFunc("GET /healthz", func(w http.ResponseWriter, _ *http.Request) {
@@ -66,7 +67,10 @@ func metricsHandler(r *router.Router) http.Handler {
 }
 
 // collector reads the router at each scrape. It describes no metrics beforehand.
-type collector struct{ router *router.Router }
+type collector struct {
+	router   *router.Router
+	problems *totals
+}
 
 func (collector) Describe(chan<- *prometheus.Desc) {}
 
@@ -107,9 +111,11 @@ func (c collector) Collect(out chan<- prometheus.Metric) {
 		s.add(bfdPackets, float64(b.Sent), b.Interface, b.RouterID.String(), b.Addr.String(), "sent")
 		s.add(bfdPackets, float64(b.Received), b.Interface, b.RouterID.String(), b.Addr.String(), "received")
 	}
-	for _, p := range c.router.Problems() {
-		s.add(problems, float64(p.Count), p.Instance, p.Interface, string(p.Cause))
-	}
+	maps.Copy(s, c.problems.update(func(counts samples) {
+		for _, p := range c.router.Problems() {
+			counts.add(problems, float64(p.Count), p.Instance, p.Interface, string(p.Cause))
+		}
+	}))
 	for at, value := range s {
 		m := at.metric
 		desc := prometheus.NewDesc("gospf_"+m.name, m.help, m.labels, nil)

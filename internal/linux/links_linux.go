@@ -127,9 +127,10 @@ func (c *rtnetlink) links() ([]Link, map[linkAddress]uint32, error) {
 // device is a parsed link message.
 type device struct {
 	Link
-	master int
-	kind   string // of a virtual link
-	data   []byte // the attributes of that kind
+	master    int
+	kind      string // of a virtual link
+	data      []byte // the attributes of that kind
+	elsewhere bool   // its underlay or its other end is in another namespace
 }
 
 // dumpDevices lists the links by rising index.
@@ -194,6 +195,8 @@ func parseLink(body []byte) device {
 			l.HardwareAddr = slices.Clone(value)
 		case unix.IFLA_MTU:
 			l.MTU = int(uint32Of(value))
+		case unix.IFLA_LINK_NETNSID:
+			l.elsewhere = true
 		case unix.IFLA_MASTER:
 			l.master = int(uint32Of(value))
 		case unix.IFLA_LINKINFO:

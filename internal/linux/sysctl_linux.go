@@ -23,8 +23,10 @@ func (s sysctl) String() string {
 }
 
 // read returns -1 for a setting that does not exist.
-func (s sysctl) read() int {
-	text, err := os.ReadFile(s.path())
+func (s sysctl) read() int { return readNumber(s.path()) }
+
+func readNumber(path string) int {
+	text, err := os.ReadFile(path)
 	if err != nil {
 		return -1
 	}

@@ -5,7 +5,9 @@ package linux
 import (
 	"errors"
 	"fmt"
+	"net"
 	"net/netip"
+	"time"
 
 	"github.com/gospf/gospf/ospf"
 )
@@ -92,6 +94,39 @@ func (*FIB) Stats() FIBStats { return FIBStats{} }
 
 // Close fails.
 func (*FIB) Close() error { return errNotLinux }
+
+// Inspector needs Linux.
+type Inspector struct{}
+
+// OpenInspector fails.
+func OpenInspector() (*Inspector, error) { return nil, errNotLinux }
+
+// Close does nothing.
+func (*Inspector) Close() {}
+
+// Way fails.
+func (*Inspector) Way(netip.Addr, int, uint32) (Way, error) { return Way{}, errNotLinux }
+
+// HasRule fails.
+func (*Inspector) HasRule(uint32, bool) (bool, error) { return false, errNotLinux }
+
+// SourceDefaults fails.
+func (*Inspector) SourceDefaults(uint32) ([]SourceDefault, error) { return nil, errNotLinux }
+
+// Duplicates fails.
+func (*Inspector) Duplicates() (map[int][]netip.Addr, error) { return nil, errNotLinux }
+
+// Tunnels fails.
+func (*Inspector) Tunnels() ([]Tunnel, bool, error) { return nil, false, errNotLinux }
+
+// WhoElseHas fails.
+func WhoElseHas(Link, netip.Addr, time.Duration) ([]net.HardwareAddr, error) { return nil, errNotLinux }
+
+// CheckRouteLimit finds nothing.
+func CheckRouteLimit(int) []Finding { return nil }
+
+// IgnoreLinkDown has no command to give.
+func IgnoreLinkDown(string, bool) string { return "" }
 
 // CheckHost finds nothing.
 func CheckHost([]Use) []Finding { return nil }

@@ -37,6 +37,7 @@ type patient struct {
 	interfaces []router.Interface
 	neighbors  []router.Neighbor
 	problems   []router.Problem
+	host       []router.Finding
 	bfd        []router.BFDSession
 }
 
@@ -48,6 +49,7 @@ func Doctor(ctx context.Context, c *control.Client, o Options, w io.Writer) erro
 		p.interfaces, errs[1] = c.Interfaces(ctx)
 		p.neighbors, errs[2] = c.Neighbors(ctx)
 		p.problems, errs[3] = c.Problems(ctx)
+		p.host, _ = c.Examine(ctx)    // an older daemon cannot
 		p.bfd, _ = c.BFDSessions(ctx) // an older daemon has none
 	}
 	if err := cmp.Or(errs[:]...); err != nil {
@@ -105,6 +107,9 @@ func (p patient) diagnose() []finding {
 		}
 	}
 	findings = append(findings, examineBFD(p.bfd)...)
+	for _, f := range p.host {
+		findings = append(findings, examined(f))
+	}
 	if k := p.status.Kernel; k != nil && k.Failed > 0 {
 		findings = append(findings, finding{Fault: true, Cause: router.CauseFIB, Message: fmt.Sprintf(
 			"the kernel refuses %d routes: 'gospf show routes' marks them, and 'gospf show problems' gives its reason", k.Failed)})

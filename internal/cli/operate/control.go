@@ -2,6 +2,7 @@ package operate
 
 import (
 	"fmt"
+	"net/netip"
 
 	"github.com/spf13/cobra"
 	"go.uber.org/zap"
@@ -26,15 +27,25 @@ func reloadCommand() *cobra.Command {
 
 func doctorCommand() *cobra.Command {
 	cmd := &cobra.Command{
-		Use:   "doctor",
+		Use:   "doctor [ADDRESS]",
 		Short: "Say why a neighbor is not full or traffic does not pass, and how to fix it",
-		Long:  "Examines a running daemon and its host. The exit status is 1 if it finds a fault.",
-		Args:  cobra.NoArgs,
+		Long: `Examines a running daemon and its host. With an address, it asks the kernel which way a packet
+to it goes, and sets that beside OSPF's route. The exit status is 1 if it finds a fault.`,
+		Args: cobra.MaximumNArgs(1),
 	}
 	client := daemonClient(cmd)
-	asJSON := cmd.Flags().Bool("json", false, "print one JSON object")
-	cmd.RunE = func(cmd *cobra.Command, _ []string) error {
-		return show.Doctor(cmd.Context(), client(), show.Options{JSON: *asJSON}, cmd.OutOrStdout())
+	var o show.Options
+	cmd.Flags().BoolVar(&o.JSON, "json", false, "print one JSON object")
+	cmd.Flags().StringVar(&o.Instance, "instance", "", "with an address: look in the VRF of the instance with this `name`")
+	cmd.RunE = func(cmd *cobra.Command, args []string) error {
+		if len(args) == 0 {
+			return show.Doctor(cmd.Context(), client(), o, cmd.OutOrStdout())
+		}
+		addr, err := netip.ParseAddr(args[0])
+		if err != nil {
+			return cli.Usagef("%q is not an IP address", args[0])
+		}
+		return show.Follow(cmd.Context(), client(), addr, o, cmd.OutOrStdout())
 	}
 	return cmd
 }
