@@ -12,6 +12,7 @@ need tshark tshark
 need iproute2 ip
 need chromium chromium
 need curl curl
+need nftables nft
 need procps sysctl
 need util-linux setpriv
 need python3 python3

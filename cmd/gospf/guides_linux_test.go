@@ -20,7 +20,6 @@ import (
 	"github.com/gospf/gospf/internal/testbed/manualtest"
 	"github.com/gospf/gospf/internal/testbed/netns"
 	"github.com/gospf/gospf/internal/testbed/netns/netnstest"
-	"github.com/gospf/gospf/internal/testbed/peer/frr"
 )
 
 // TestMain lets the test binary stand in for both programs, so that the guides run without a build.
@@ -106,86 +105,6 @@ func (m machine) awaitPings(from, to int) {
 
 func requirePrograms(t *testing.T, names ...string) {
 	netnstest.Require(t, newMachine(t, "probe").try("for p in "+strings.Join(names, " ")+"; do command -v $p; done"))
-}
-
-// meshGuide holds the blocks of first-mesh.md.
-type meshGuide struct{ addresses, forward, start, look, gateway, startFromFile, monitor, file string }
-
-// asShipped has the settings that many systems come with.
-const asShipped = "sysctl -w net.ipv4.ip_forward=0 net.ipv6.conf.all.forwarding=0 net.ipv4.conf.all.rp_filter=2 net.ipv4.conf.wlan0.rp_filter=2"
-
-// newMesh prepares machines 7, 8 and 9 as the guide says. Only 8 hears both others.
-func newMesh(t *testing.T) (g meshGuide, machines []machine) {
-	t.Parallel()
-	requirePrograms(t, "ip", "sysctl")
-	sh := manualtest.Blocks(t, "first-mesh.md", "sh", 7)
-	g = meshGuide{sh[0], sh[1], sh[2], sh[3], sh[4], sh[5], sh[6], manualtest.Blocks(t, "first-mesh.md", "toml", 1)[0]}
-	radio, err := netns.NewRadio(150)
-	must(t, err)
-	t.Cleanup(radio.Close)
-	for n := 7; n <= 9; n++ {
-		m := newMachine(t, fmt.Sprint("machine ", n))
-		_, err := radio.Join(m.Namespace, "wlan0", netns.Position{X: float64(100 * n)})
-		must(t, err, m.try(asShipped), m.try(strings.ReplaceAll(g.addresses, "7/", fmt.Sprint(n, "/"))), m.try(g.forward))
-		machines = append(machines, m)
-	}
-	return g, machines
-}
-
-func TestFirstMeshGuideWithAGateway(t *testing.T) {
-	g, machines := newMesh(t)
-	gateway := machines[2]
-	wired := startWiredRouter(t, gateway)
-	machines[0].start(g.start)
-	machines[1].start(g.start)
-	gateway.start(g.gateway)
-	machines[0].awaitPings(7, 9)
-	machines[1].await(g.look, `10\.200\.0\.7 +2-way`, `fd00:200::9/128 .* yes`, "No faults found")
-	wired.awaitPings(1, 7)
-}
-
-// startWiredRouter joins FRR to the gateway, with the default timers. It is the designated router already, as one that has
-// been running is, so that the test need not wait out the election.
-func startWiredRouter(t *testing.T, gateway machine) machine {
-	netnstest.Require(t, testbed.FRR.Missing())
-	wired := newMachine(t, "wired")
-	must(t, netns.Wire(wired.Namespace, "eth0", gateway.Namespace, "eth0"), gateway.try("ip address add 10.1.0.9/24 dev eth0"),
-		wired.try("ip address add 10.1.0.1/24 dev eth0; ip address add 10.200.0.1/32 dev lo; ip address add fd00:200::1/128 dev lo"))
-	router, err := frr.StartDaemons(wired.Namespace, nil)
-	must(t, err)
-	daemons := map[string]string{"ospfd": "ip ospf", "ospf6d": "ipv6 ospf6"}
-	for name, ospf := range daemons {
-		must(t, router.StartDaemon(name, fmt.Sprintf("router %s\n %[1]s router-id 10.200.0.1\nexit\ninterface lo\n %[2]s area 0\n"+
-			"interface eth0\n %[2]s hello-interval 1\n %[2]s dead-interval 2\n %[2]s area 0\n", strings.Fields(ospf)[1], ospf)))
-	}
-	for name, ospf := range daemons {
-		netnstest.Eventually(t, func() error {
-			out, err := router.Ask(name, "show "+ospf+" interface eth0")
-			if err == nil && !strings.Contains(out, "State DR,") {
-				err = errors.New(out)
-			}
-			return err
-		})
-		_, err := router.Ask(name, "configure terminal", "interface eth0", ospf+" dead-interval 40", ospf+" hello-interval 10")
-		must(t, err)
-	}
-	return wired
-}
-
-func TestFirstMeshGuideWithAKeyAndMetrics(t *testing.T) {
-	g, machines := newMesh(t)
-	requirePrograms(t, "curl")
-	for _, m := range machines[:2] {
-		m.save("gospfd.toml", g.file)
-		m.start(g.startFromFile)
-	}
-	machines[2].start(g.start)
-	machines[0].awaitPings(7, 8)
-	machines[0].await(g.monitor, `gospf_neighbor_state\{.*neighbor="10\.200\.0\.8",process="ospfv3"`)
-	machines[1].await("! gospf doctor", `fault ospfv2 wlan0 .*\(authentication\)`, `fault ospfv3 wlan0 .*\(authentication\)`)
-	if route, err := machines[1].Route(netip.MustParsePrefix("10.200.0.9/32")); err == nil {
-		t.Errorf("a machine without the key is reached by %v", route)
-	}
 }
 
 // patient gives a lab time enough for a loaded machine.

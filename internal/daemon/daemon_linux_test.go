@@ -3,6 +3,7 @@ package daemon
 import (
 	"context"
 	"errors"
+	"flag"
 	"fmt"
 	"io"
 	"math/rand/v2"
@@ -39,8 +40,13 @@ const (
 		"[[instance.interface]]\nname = 'eth0'\nnetwork = 'point-to-point'\n" + controltest.Quick
 )
 
+var otherDaemon = flag.String("gospfd", "", "run this `binary`, such as an earlier release, where a test starts a daemon from a file")
+
 func TestMain(m *testing.M) {
 	netns.Role("gospfd", Main)
+	if err := flag.Set("test.parallel", "12"); err != nil { // The tests mostly wait for protocol timers.
+		panic(err)
+	}
 	netnstest.Main(m)
 }
 
@@ -76,6 +82,9 @@ func (h *host) start(config string, env ...string) {
 	h.t.Helper()
 	must(h.t, h.WriteFile(file, config))
 	cmd := netns.Self("gospfd", "-f", file)
+	if *otherDaemon != "" {
+		cmd = exec.Command(*otherDaemon, "-f", file)
+	}
 	cmd.Env = append(cmd.Environ(), env...)
 	h.run(cmd)
 }

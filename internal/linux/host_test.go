@@ -174,6 +174,18 @@ func TestALinkKnowsItsVRF(t *testing.T) {
 	}
 }
 
+func TestALargeIPv6TableOnAnOldKernel(t *testing.T) {
+	for _, c := range []struct {
+		release       string
+		routes, found int
+	}{{"4.19.0-27-amd64", 4000, 1}, {"5.7.19", 2048, 1}, {"5.4.0", 100, 0}, {"5.8.0", 4000, 0}, {"5.10.0", 4000, 0}, {"6.1.0", 4000, 0}, {"", 4000, 0}} {
+		got := routeLimit(c.release, c.routes, 4096)
+		if len(got) != c.found || c.found > 0 && !strings.HasPrefix(got[0].Fix, "sysctl -w net.ipv6.route.max_size=") {
+			t.Errorf("%+v: got %v", c, got)
+		}
+	}
+}
+
 func FuzzNetlinkMessages(f *testing.F) {
 	f.Add(appendUint32(append([]byte{unix.AF_INET}, make([]byte, unix.SizeofIfAddrmsg-1)...), unix.IFA_LOCAL, 1))
 	f.Add(appendAttribute(make([]byte, unix.SizeofIfInfomsg), unix.IFLA_LINKINFO, appendAttribute(nil, unix.IFLA_INFO_KIND, []byte("vrf"))))
@@ -185,6 +197,7 @@ func FuzzNetlinkMessages(f *testing.F) {
 			parseLink(body)
 		}
 		new(kernelRoute).parse(body)
+		wireGuardEndpoints(body)
 		new(Pinger).answers(body)
 	})
 }
