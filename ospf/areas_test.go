@@ -110,10 +110,9 @@ func TestRFC3101_3_1_ABorderRouterThatTheNSSADoesNotReachIsNotElected(t *testing
 	eachScene(t, 4, func(s scene) {
 		s.nssaWithTwoBorders()
 		s.r[2].AddPassive("192.0.2.1/24").Area = 1 // so that it stays a border router
-		s.announce(s.r[3], "172.16.0.0/24", ospf.External{})
-		s.Run(2 * settle)
-		s.wantLSAs(s.r[0], packet.KindExternal, s.r[2])
+		s.Run(2 * settle)                          // until router 2, which began as translator, has stood down
 		s.r[2].Ports[1].Link.SetDown(true)
+		s.announce(s.r[3], "172.16.0.0/24", ospf.External{})
 		s.Run(settle)
 		s.wantLSAs(s.r[0], packet.KindExternal, s.r[1])
 	})
@@ -123,9 +122,10 @@ func TestRFC3101_3_1_ABorderRouterThatTheBackboneDoesNotReachIsNotElected(t *tes
 	eachScene(t, 4, func(s scene) {
 		backbone := s.nssaWithTwoBorders()
 		s.r[2].AddPassive("192.0.2.1/24") // so that it stays a border router
+		s.Run(2 * settle)                 // until router 2, which began as translator, has stood down
 		backbone[1].SetDown(true)
 		s.announce(s.r[3], "172.16.0.0/24", ospf.External{})
-		s.Run(2 * settle)
+		s.Run(settle)
 		s.wantLSAs(s.r[0], packet.KindExternal, s.r[1])
 	})
 }

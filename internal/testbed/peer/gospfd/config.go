@@ -148,6 +148,7 @@ func (w *writer) authentication(keys []ospf.Key) {
 	w.If(keys[0].SwappedProtocolID, "frr8-digest = true")
 	w.If(keys[0].PlainHMAC, "plain-hmac = true")
 	w.If(keys[0].ExtendedSequence, "extended-sequence = true")
+	w.If(keys[0].AcceptUnsigned, "accept-unsigned = true")
 	if len(keys) == 1 {
 		writeKey(&w.Text, keys[0])
 		return
