@@ -229,6 +229,7 @@ func (r *Router) refresh() {
 	}
 	r.ports.follow(r.links, wanted)
 	if r.host != nil {
+		r.wifi.follow(r.instances, &r.stations)
 		r.host.tune(r.instances, r.log)
 	}
 }

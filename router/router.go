@@ -84,6 +84,7 @@ type Router struct {
 	tunnels  tunnelWatch
 	bfd      bfdClient
 	stations stations
+	wifi     wifiWatch
 }
 
 // Start starts a router, which runs until ctx ends or [Router.Close] is called.

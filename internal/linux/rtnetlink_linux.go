@@ -18,7 +18,7 @@ var (
 	errInterrupted = errors.New("the kernel's tables changed while they were read")
 )
 
-// rtnetlink is a routing socket, for one goroutine.
+// rtnetlink is a netlink socket, as a rule for routing. It is for one goroutine.
 type rtnetlink struct {
 	*socket
 	port uint32
@@ -29,9 +29,13 @@ type rtnetlink struct {
 // openRtnetlink opens a socket for requests or, given groups, one for notices. The filter sees only
 // the first message of a datagram, so it must not be used with dumps.
 func openRtnetlink(filter []bpf.Instruction, groups ...int) (*rtnetlink, error) {
+	return openNetlink(unix.NETLINK_ROUTE, filter, groups...)
+}
+
+func openNetlink(protocol int, filter []bpf.Instruction, groups ...int) (*rtnetlink, error) {
 	c := &rtnetlink{buf: make([]byte, netlinkBuffer)}
 	var err error
-	c.socket, err = openSocket(unix.AF_NETLINK, unix.NETLINK_ROUTE, func(fd int) error {
+	c.socket, err = openSocket(unix.AF_NETLINK, protocol, func(fd int) error {
 		growBuffer(fd, unix.SO_RCVBUFFORCE, unix.SO_RCVBUF, 1<<20)
 		for _, option := range []int{unix.NETLINK_CAP_ACK, unix.NETLINK_EXT_ACK, unix.NETLINK_GET_STRICT_CHK} {
 			_ = unix.SetsockoptInt(fd, unix.SOL_NETLINK, option, 1) // Old kernels work without them.
