@@ -164,6 +164,9 @@ func newEntries(c *config.Config, interfaces []config.Interface) ([]entry, error
 func isMANET(i config.Interface) bool { return i.Network != nil && *i.Network == ospf.MANET }
 
 func (e *entry) fitsName(l Link) bool {
+	if l.Port { // A Hello sent from it would pass for one of its bridge's, and list no neighbor.
+		return e.Name == l.Name
+	}
 	matches, _ := path.Match(e.Name, l.Name)
 	return e.Name == "" || matches
 }
