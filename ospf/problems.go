@@ -5,7 +5,7 @@ import (
 	"fmt"
 	"maps"
 	"net/netip"
-	"slices"
+	"sort"
 	"time"
 
 	"github.com/gospf/gospf/ospf/packet"
@@ -99,8 +99,9 @@ func (e *Engine) Problems() []Problem {
 		}
 		list = append(list, p.Problem)
 	}
-	slices.SortFunc(list, func(a, b Problem) int {
-		return cmp.Or(cmp.Compare(a.Interface, b.Interface), a.Addr.Compare(b.Addr), cmp.Compare(a.Cause, b.Cause))
+	sort.Slice(list, func(i, j int) bool {
+		a, b := &list[i], &list[j]
+		return cmp.Or(cmp.Compare(a.Interface, b.Interface), a.Addr.Compare(b.Addr), cmp.Compare(a.Cause, b.Cause)) < 0
 	})
 	return list
 }

@@ -4,7 +4,7 @@ import (
 	"cmp"
 	"math"
 	"net/netip"
-	"slices"
+	"sort"
 	"time"
 
 	"github.com/gospf/gospf/ospf/internal/lsdb"
@@ -92,7 +92,8 @@ func (e *Engine) Database() []LSAStatus {
 		for _, entry := range s.db.All() {
 			list = append(list, s.status(entry))
 		}
-		slices.SortFunc(list[start:], func(a, b LSAStatus) int { return compareKeys(a.Header.Key, b.Header.Key) })
+		added := list[start:]
+		sort.Slice(added, func(i, j int) bool { return compareKeys(added[i].Header.Key, added[j].Header.Key) < 0 })
 	}
 	return list
 }
@@ -116,7 +117,7 @@ func (e *Engine) Routes() []Route {
 			list = append(list, e.table.route(d))
 		}
 	}
-	slices.SortFunc(list, func(a, b Route) int { return a.Prefix.Compare(b.Prefix) })
+	sort.Slice(list, func(i, j int) bool { return list[i].Prefix.Compare(list[j].Prefix) < 0 })
 	return list
 }
 
@@ -149,8 +150,9 @@ func (e *Engine) BorderRouters() []BorderRouter {
 			}
 		}
 	}
-	slices.SortFunc(list, func(a, b BorderRouter) int {
-		return cmp.Or(cmp.Compare(a.Area, b.Area), cmp.Compare(a.RouterID, b.RouterID))
+	sort.Slice(list, func(i, j int) bool {
+		a, b := &list[i], &list[j]
+		return cmp.Or(cmp.Compare(a.Area, b.Area), cmp.Compare(a.RouterID, b.RouterID)) < 0
 	})
 	return list
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"net/netip"
 	"slices"
+	"sort"
 	"time"
 
 	"go.uber.org/zap"
@@ -200,8 +201,9 @@ func (c *bfdClient) sessions() []BFDSession {
 		}
 		all = append(all, session)
 	}
-	slices.SortFunc(all, func(a, b BFDSession) int {
-		return cmp.Or(cmp.Compare(a.Interface, b.Interface), a.Addr.Compare(b.Addr))
+	sort.Slice(all, func(i, j int) bool {
+		a, b := &all[i], &all[j]
+		return cmp.Or(cmp.Compare(a.Interface, b.Interface), a.Addr.Compare(b.Addr)) < 0
 	})
 	return all
 }

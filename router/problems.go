@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"sort"
 	"sync"
 	"time"
 
@@ -138,8 +139,9 @@ func (ts *troubles) list() (problems []Problem) {
 	for key, t := range ts.seen {
 		problems = append(problems, t.problem(key))
 	}
-	slices.SortFunc(problems, func(a, b Problem) int {
-		return cmp.Or(cmp.Compare(a.Cause, b.Cause), cmp.Compare(a.Interface, b.Interface))
+	sort.Slice(problems, func(i, j int) bool {
+		a, b := &problems[i], &problems[j]
+		return cmp.Or(cmp.Compare(a.Cause, b.Cause), cmp.Compare(a.Interface, b.Interface)) < 0
 	})
 	return problems
 }

@@ -4,8 +4,7 @@ import (
 	"context"
 	"errors"
 	"maps"
-	"slices"
-	"strings"
+	"sort"
 	"sync"
 	"sync/atomic"
 	"time"
@@ -110,6 +109,6 @@ func (t *tunnelWatch) findings() (findings []Finding) {
 			findings = append(findings, l.Finding)
 		}
 	}
-	slices.SortFunc(findings, func(a, b Finding) int { return strings.Compare(a.Interface, b.Interface) })
+	sort.Slice(findings, func(i, j int) bool { return findings[i].Interface < findings[j].Interface })
 	return findings
 }

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"net/netip"
 	"slices"
+	"sort"
 
 	"golang.org/x/sys/unix"
 
@@ -98,8 +99,9 @@ func (c *rtnetlink) dumpAddresses(links []Link) (map[linkAddress]uint32, error) 
 // address that it starts with, so none is offered while a more stable one is still being checked, and
 // a deprecated one only if there is no other.
 func usable(all []address) (addrs []ospf.Address) {
-	slices.SortStableFunc(all, func(a, b address) int {
-		return cmp.Or(cmp.Compare(a.Prefix.Addr().BitLen(), b.Prefix.Addr().BitLen()), cmp.Compare(a.instability(), b.instability()))
+	sort.SliceStable(all, func(i, j int) bool {
+		a, b := &all[i], &all[j]
+		return cmp.Or(cmp.Compare(a.Prefix.Addr().BitLen(), b.Prefix.Addr().BitLen()), cmp.Compare(a.instability(), b.instability())) < 0
 	})
 	var best address
 	if i := slices.IndexFunc(all, address.linkLocal); i >= 0 {

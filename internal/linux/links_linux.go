@@ -1,12 +1,12 @@
 package linux
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"math"
 	"reflect"
 	"slices"
+	"sort"
 	"unsafe"
 
 	"golang.org/x/sys/unix"
@@ -142,7 +142,7 @@ func (c *rtnetlink) dumpDevices() (devices []device, err error) {
 			devices = append(devices, parseLink(m.body))
 		}
 	})
-	slices.SortFunc(devices, func(a, b device) int { return cmp.Compare(a.Index, b.Index) })
+	sort.Slice(devices, func(i, j int) bool { return devices[i].Index < devices[j].Index })
 	return devices, err
 }
 

@@ -8,6 +8,7 @@ import (
 	"io"
 	"maps"
 	"slices"
+	"sort"
 	"strings"
 
 	"github.com/gospf/gospf/internal/control"
@@ -106,8 +107,9 @@ func newGraph(in router.Instance, routerLSAs []router.LSA) Graph {
 			g.Links = append(g.Links, Link{e.from, e.to, e.area, []uint16{cost, back}, false})
 		}
 	}
-	slices.SortFunc(g.Links, func(a, b Link) int {
-		return cmp.Or(cmp.Compare(a.From, b.From), cmp.Compare(a.To, b.To), cmp.Compare(a.Area, b.Area))
+	sort.Slice(g.Links, func(i, j int) bool {
+		a, b := &g.Links[i], &g.Links[j]
+		return cmp.Or(cmp.Compare(a.From, b.From), cmp.Compare(a.To, b.To), cmp.Compare(a.Area, b.Area)) < 0
 	})
 	return g
 }

@@ -22,7 +22,12 @@ type parts struct {
 }
 
 // New implements [overlay.Spec].
-func (parts) New(area overlay.Area) overlay.Overlay { return &assembly{Router: radio.NewRouter(area)} }
+func (parts) New(area overlay.Area) overlay.Overlay {
+	if defaultOnly {
+		return nil // not reached, since Resolve has refused the settings
+	}
+	return &assembly{Router: radio.NewRouter(area)}
+}
 
 // String names the profile, and each of its parts that is replaced.
 func (p parts) String() string {

@@ -89,8 +89,9 @@ func (s Settings) Resolve() (Settings, error) {
 	if err != nil {
 		return Settings{}, err
 	}
+	given := s
 	s = s.withDefaults()
-	if err := cmp.Or(s.checkRanges(), s.checkMDR(), s.checkCombination(), s.scoped(nil).Validate(), s.tuned(nil).Validate()); err != nil {
+	if err := cmp.Or(given.checkBuild(), s.checkRanges(), s.checkMDR(), s.checkCombination(), s.scoped(nil).Validate(), s.tuned(nil).Validate()); err != nil {
 		return Settings{}, err
 	}
 	return s, nil

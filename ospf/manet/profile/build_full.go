@@ -1,0 +1,5 @@
+//go:build !small
+
+package profile
+
+const defaultOnly = false
