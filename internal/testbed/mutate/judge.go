@@ -13,6 +13,9 @@ import (
 	"time"
 )
 
+// suiteDir holds the conformance suite. It catches so much for its cost that -each never leaves it out.
+const suiteDir = "conformance"
+
 type verdict string
 
 const (
@@ -57,7 +60,7 @@ func survey(packages []goPackage) (tests []test, err error) {
 		}
 		fmt.Fprintln(os.Stderr, "Surveying", p.dir())
 		pattern := "^(Test|Example|Fuzz)"
-		if p.dir() == "conformance" {
+		if p.dir() == suiteDir {
 			pattern = "^TestEngine$" // The others test the suite, or run in real time.
 		}
 		names, err := exec.Command(binaryOf(p.dir()), "-test.list", pattern).Output()
@@ -66,13 +69,10 @@ func survey(packages []goPackage) (tests []test, err error) {
 		}
 		for name := range strings.FieldsSeq(string(names)) {
 			t := test{Dir: p.dir(), Name: name}
-			if passed, err := t.survey(); err != nil {
-				return nil, err
-			} else if passed {
-				tests = append(tests, t)
-			} else {
-				fmt.Fprintf(os.Stderr, "%s fails without a mutant, and is left out\n", name)
+			if passed, err := t.survey(); err != nil || !passed {
+				return nil, cmp.Or(err, fmt.Errorf("%s of %s fails without a mutant: mend that first", name, t.Dir))
 			}
+			tests = append(tests, t)
 		}
 	}
 	return tests, nil
@@ -108,9 +108,9 @@ func judge(m *mutant, tests []test) error {
 	slices.SortFunc(tests, func(a, b test) int { return cmp.Compare(cost(a), cost(b)) })
 	result := unreached
 	for _, t := range tests {
-		if *each > 0 && m.CPU >= *each {
+		if *each > 0 && m.CPU+t.CPU > *each && t.Dir != suiteDir {
 			result = outOfTime
-			break
+			continue
 		}
 		passed, cpu, err := t.run(fmt.Sprint("GOSPF_MUTANT=", m.ID))
 		if err != nil {
@@ -120,7 +120,9 @@ func judge(m *mutant, tests []test) error {
 			result, m.By = caught, t.Dir+"."+t.Name
 			break
 		}
-		result = survived
+		if result != outOfTime {
+			result = survived
+		}
 	}
 	m.Verdict = result
 	return nil

@@ -25,7 +25,7 @@ var (
 	size   = flag.Int("n", 300, "how many mutants to draw")
 	within = flag.String("in", "", "draw only from files whose path matches this regular expression")
 	dir    = flag.String("dir", "", "the `folder` for binaries and results; a second run resumes from it (default: one for each seed, in the temporary folder)")
-	each   = flag.Duration("each", 0, "the CPU time after which a mutant counts as surviving (default: run every test that reaches it)")
+	each   = flag.Duration("each", 0, "the CPU time for the tests of one mutant, besides the conformance suite (default: run every test that reaches it)")
 	budget = flag.Duration("budget", 0, "stop once the tests of mutants have used this much CPU time")
 )
 
@@ -34,8 +34,7 @@ type state struct {
 	Seed    uint64
 	Sites   int // how many the sample was drawn from
 	Mutants []*mutant
-	// Tests are those that pass without a mutant.
-	Tests []test
+	Tests   []test
 }
 
 func main() {
