@@ -30,6 +30,7 @@ for archive in "${DIST:-dist}"/gospf_*_linux_*.tar.gz; do
 	*_arm64) qemu='qemu-aarch64-static' ;;
 	*_armv7) qemu='qemu-arm-static -cpu cortex-a7' ;;
 	*_mipsle) qemu='qemu-mipsel-static -cpu 24Kc' ;; # which has no floating-point unit
+	*_mips) qemu='qemu-mips-static -cpu 24Kc' ;;
 	*) fail "$name: unknown architecture" ;;
 	esac
 	for program in gospf gospfd; do

@@ -63,10 +63,11 @@ func setBasic(text string, v reflect.Value) error {
 	case v.Kind() == reflect.String:
 		v.SetString(text)
 	case v.Kind() == reflect.Bool:
-		if !strings.EqualFold(text, "true") && !strings.EqualFold(text, "false") {
+		on, err := strconv.ParseBool(strings.ToLower(text)) // 1 and 0 too, which is how OpenWrt's UCI says it
+		if err != nil {
 			return fmt.Errorf("%q is neither true nor false", text)
 		}
-		v.SetBool(strings.EqualFold(text, "true"))
+		v.SetBool(on)
 	case v.CanUint():
 		u, err := strconv.ParseUint(strings.TrimPrefix(text, "+"), base, v.Type().Bits())
 		if err != nil {
