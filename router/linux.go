@@ -20,6 +20,8 @@ type linuxHost struct {
 	uses []linux.Use
 	// redirects holds, for each MANET link, how to turn its ICMP redirects back on.
 	redirects map[int]func()
+	// learners holds, for each OSPF version on a MANET link, how to stop filling the neighbor table.
+	learners map[portKey]func()
 }
 
 func newLinuxHost(kernel config.Kernel, installs bool) (*linuxHost, error) {

@@ -113,13 +113,17 @@ func (f *FIB) pinNeighbors(always bool) error {
 	return nil
 }
 
-func (w *writer) setPin(kind, flags uint16, n neighbor, hardware overlay.HardwareAddr) error {
+// message returns the start of a request about the neighbor.
+func (n neighbor) message(state uint16) []byte {
 	b := make([]byte, unix.SizeofNdMsg)
 	b[0] = familyOf(n.addr.Is6())
 	native.PutUint32(b[4:], uint32(n.index))
-	native.PutUint16(b[8:], unix.NUD_PERMANENT)
-	b = appendAttribute(b, unix.NDA_DST, n.addr.AsSlice())
-	b = appendAttribute(b, unix.NDA_LLADDR, hardware[:])
+	native.PutUint16(b[8:], state)
+	return appendAttribute(b, unix.NDA_DST, n.addr.AsSlice())
+}
+
+func (w *writer) setPin(kind, flags uint16, n neighbor, hardware overlay.HardwareAddr) error {
+	b := appendAttribute(n.message(unix.NUD_PERMANENT), unix.NDA_LLADDR, hardware[:])
 	b = appendAttribute(b, ndaProtocol, []byte{w.protocol})
 	return w.request(kind, flags|unix.NLM_F_ACK, b, func(message) {})
 }
