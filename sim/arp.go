@@ -90,12 +90,23 @@ func (a *arp) receive(m arpMessage, from, at int) {
 	if m.target != at {
 		return
 	}
-	e := a.entry(at, from)
-	if e.known = true; m.reply {
-		e.probing, e.freshUntil = false, a.net.now+arpReachable/2+time.Duration(a.rand.Int64N(int64(arpReachable)))
-	} else {
-		a.transmit(at, from, arpMessage{target: from, reply: true})
+	if m.reply {
+		a.learn(at, from)
+		return
 	}
+	a.transmit(at, from, arpMessage{target: from, reply: true})
+	a.release(at, a.entry(at, from))
+}
+
+// learn makes an entry fresh, as a reply does, and as gospfd does for the sender of each OSPF packet on a radio.
+func (a *arp) learn(at, neighbor int) {
+	e := a.entry(at, neighbor)
+	e.probing, e.freshUntil = false, a.net.now+arpReachable/2+time.Duration(a.rand.Int64N(int64(arpReachable)))
+	a.release(at, e)
+}
+
+func (a *arp) release(at int, e *arpEntry) {
+	e.known = true
 	for _, f := range e.waiting {
 		a.send(at, f)
 	}

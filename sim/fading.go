@@ -17,8 +17,9 @@ const (
 	driftTime       = 5 * time.Second
 
 	// detectable is the least power, over noise and interference, at which a frame's start is found: 4 dB.
-	// It is the mean power at the radio's range.
 	detectable = 2.512
+	// atRange is the mean power at the radio's range. The 0.4 dB more is fitted to ns-3's 802.11a.
+	atRange = 1.1 * detectable
 	// negligible is the mean power below which a sender is left out, and farthest the same in ranges.
 	negligible, farthest = 0.1, 6.0
 	// leastChance is the share of frames that must arrive for two radios to have a link.
@@ -64,7 +65,7 @@ func (f *fading) advance(step time.Duration, places []mobility.Point, radioRange
 			}
 			s := &f.pairs[a*(a-1)/2+b]
 			s.drift = float32(keep*float64(s.drift) + fresh*f.rand.NormFloat64())
-			power := detectable * math.Exp(-float64(s.fixed+s.drift)*math.Ln10/10) / (distance * distance * distance)
+			power := atRange * math.Exp(-float64(s.fixed+s.drift)*math.Ln10/10) / (distance * distance * distance)
 			f.set(a, b, power*f.senders[a])
 			f.set(b, a, power*f.senders[b])
 		}

@@ -12,6 +12,7 @@ type dataPacket struct {
 	dst          int
 	sent         time.Duration
 	hops, fewest int
+	warmup       bool
 }
 
 // dataMeter counts the flows' packets.
@@ -23,24 +24,37 @@ type dataMeter struct {
 	delay         time.Duration
 }
 
+// meterOf returns where a packet is counted.
+func (n *network) meterOf(p *dataPacket) *dataMeter {
+	if p.warmup {
+		return &n.meter.warmupData
+	}
+	return &n.meter.data
+}
+
 func (n *network) scheduleFlows() {
+	start := n.Warmup
+	if n.Radio.Fading { // load changes what Hellos measure, and fills the tables of ARP
+		start = 0
+	}
 	for i := range n.Flows.Count {
 		rng := n.random(streamFlows, i)
 		gap := time.Duration(float64(time.Second) / n.Flows.Rate)
 		src, dst := n.pickPair(rng)
 		var emit func()
 		emit = func() {
-			if !n.measuring() {
+			if n.now >= n.Duration {
 				return
 			}
 			if n.Flows.Shuffle {
 				src, dst = n.pickPair(rng)
 			}
-			n.meter.data.sent++
-			n.forward(&dataPacket{dst: dst, sent: n.now, fewest: int(n.world.hopsTo(dst)[src])}, src)
+			p := &dataPacket{dst: dst, sent: n.now, fewest: int(n.world.hopsTo(dst)[src]), warmup: !n.measuring()}
+			n.meterOf(p).sent++
+			n.forward(p, src)
 			n.agenda.add(n.now+gap, emit)
 		}
-		n.agenda.add(n.Warmup+time.Duration(rng.Int64N(int64(gap))), emit)
+		n.agenda.add(start+time.Duration(rng.Int64N(int64(gap))), emit)
 	}
 }
 
@@ -55,7 +69,7 @@ func (n *network) dataFrameSize() int {
 
 // forward takes a data packet on from a router, until it arrives, is lost, or must wait for the channel.
 func (n *network) forward(p *dataPacket, at int) {
-	m := &n.meter.data
+	m := n.meterOf(p)
 	for at != p.dst {
 		h := n.routers[at].routes[p.dst]
 		if h.number == 0 || p.hops == hopLimit {

@@ -23,7 +23,7 @@ type meter struct {
 	adjacenciesFormed, adjacenciesEnded        int
 	viewAges                                   []mean
 
-	data                               dataMeter
+	data, warmupData                   dataMeter
 	receptions, collisions, queueDrops int
 
 	calms    []Convergence

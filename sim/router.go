@@ -187,9 +187,6 @@ func (r *router) install(route *ospf.Route) {
 	}
 }
 
-// resolves reports whether the overlay has put a neighbor's link-layer address in the router's table.
-func (r *router) resolves(int) bool { return false }
-
 // commit carries out what a router's work has left.
 func (n *network) commit(r *router) {
 	for i := range r.outbox.packets {

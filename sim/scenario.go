@@ -128,7 +128,7 @@ type Radio struct {
 	// Tries is how often a unicast frame is tried. The default is 7, as on 802.11.
 	Tries int
 	// Fading makes the channel 802.11a outdoors, with shadowing, fading and address resolution. Range is then where
-	// the mean signal just suffices, and two frames in five arrive. Rate defaults to 6000.
+	// the mean signal just suffices, and under half of all frames arrive. Rate defaults to 6000.
 	Fading bool
 }
 

@@ -66,7 +66,7 @@ func newWifi(n *network) *wifi {
 }
 
 func (w *wifi) enqueue(from int, f frame) {
-	if f.to == everyone || w.net.routers[from].resolves(f.to) || w.arp.resolve(from, f) {
+	if f.to == everyone || w.arp.resolve(from, f) {
 		w.queue(from, f)
 	}
 }
@@ -224,6 +224,7 @@ func (w *wifi) receive(f frame, from, to int) {
 	case f.data != nil:
 		w.net.forward(f.data, to)
 	case f.routing != nil:
+		w.arp.learn(to, from)
 		w.net.deliver(to, f.routing, radioIndex)
 	default:
 		w.arp.receive(f.arp, from, to)
