@@ -169,11 +169,16 @@ func (n *neighbor) repeatAfter() time.Duration {
 	return n.iface.cfg.Retransmit
 }
 
+// repeatedTooOften allows for more repeats where they are quicker.
+func (n *neighbor) repeatedTooOften(repeats int) bool {
+	return time.Duration(repeats)*n.repeatAfter() > maxRepeats*n.iface.cfg.Retransmit
+}
+
 // ddTimeout has the master repeat its DD. Beyond §10.8, either end gives up in the end and starts again:
 // a slave may have answered a stale initial DD, and a master's slave may have fallen back to 2-Way.
 func (n *neighbor) ddTimeout() {
 	x := &n.exchange
-	if x.repeats++; n.state == overlay.Exchange && (!x.master || x.repeats > maxRepeats) {
+	if x.repeats++; n.state == overlay.Exchange && (!x.master || n.repeatedTooOften(x.repeats)) {
 		n.abortExchange("it has stopped sending DD packets")
 	} else if x.master {
 		n.sendDD()

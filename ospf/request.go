@@ -77,7 +77,7 @@ func (n *neighbor) request() {
 		return
 	}
 	// Beyond §10.9: a neighbor that described an instance that it lacks would stay in Loading for good.
-	if r.repeats++; r.repeats > maxRepeats {
+	if r.repeats++; n.repeatedTooOften(r.repeats) {
 		n.abortExchange("it does not send the LSAs that it described")
 		return
 	}

@@ -128,6 +128,9 @@ func (o *fisheye) Installed(f *overlay.Flood, old packet.LSA) {
 	if v := o.area.Version(); f.Type == packet.KindRouter.Type(v) {
 		m := markOf(v, f.LSAHeader, f.LSA)
 		delete(o.frontier.kept, f.Key)
+		if old != nil {
+			o.schedule.load.add(o.area.Now())
+		}
 		if m != global || o.schedule.limits() {
 			o.memory.noteLimited()
 		}

@@ -23,6 +23,9 @@ func TestConvergesAfterMovementLossRestartsAndPartitions(t *testing.T) {
 		if s.Profile == profile.ORSP {
 			s.Topology = profile.TopologyAll // or its routes are not shortest
 		}
+		if s.Profile == profile.Default {
+			s.Metric = profile.MetricFixed // or its costs remember the loss
+		}
 		if seed%7 == 0 {
 			s.Timers = profile.TimersAIAMD
 		}

@@ -27,7 +27,9 @@ type schedule struct {
 	due     int  // the radius that a tick has granted to the next instance, or 0
 	dueTick int
 
-	lastSent    time.Duration // when the last ring was served, by us or by a frontier
+	lastSent time.Duration // when the last ring was served, by us or by a frontier
+	load     load
+
 	lastGlobal  time.Duration
 	settleUntil time.Duration
 	joinedAt    time.Duration // when the router last had no link
@@ -154,7 +156,7 @@ func (s *schedule) grant(tick int) {
 
 // widen makes a radius that reaches the farthest router global, and any radius in a small network.
 func (s *schedule) widen(radius int) int {
-	if radius == everywhere || max(radius, s.spec.Small) >= s.farthestHops() {
+	if radius == everywhere || max(radius, s.spec.Small) >= s.farthestHops() || s.load.at(s.area.Now()) < float64(s.spec.Busy) {
 		return everywhere
 	}
 	return radius

@@ -64,6 +64,8 @@ type Spec struct {
 	Refresh time.Duration
 	// Small makes every ring global while no router is more hops away than this.
 	Small int
+	// Busy does the same while fewer router-LSAs than this arrive a second.
+	Busy int
 	// SoftState refreshes as the papers do: everywhere, once nothing has been sent for the refresh time, whether
 	// or not anything has changed. It is for comparing with them. A still network then never falls silent.
 	SoftState bool

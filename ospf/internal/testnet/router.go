@@ -38,6 +38,7 @@ type Port struct {
 	Router *Router
 	Link   *Link
 	Down   bool
+	Deaf   bool // it sends, but hears nothing
 }
 
 // Link is a wire, a LAN or a radio channel.
@@ -119,7 +120,7 @@ func (p *Port) has(addr netip.Addr) bool {
 }
 
 func (p *Port) reaches(to *Port) bool {
-	return p != to && !p.Down && !to.Down && !to.Router.crashed && (p.Link.Hears == nil || p.Link.Hears(p.Router, to.Router))
+	return p != to && !p.Down && !to.Down && !to.Deaf && !to.Router.crashed && (p.Link.Hears == nil || p.Link.Hears(p.Router, to.Router))
 }
 
 func (r *Router) port(index int) *Port {

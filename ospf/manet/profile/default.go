@@ -12,6 +12,10 @@ import (
 	"github.com/gospf/gospf/ospf/overlay"
 )
 
+// busyArea is the number of new router-LSAs a second from which the default profile limits their radius. Below it the
+// air that this would save is not worth the loops of routers that see different costs.
+const busyArea = 40
+
 // withCompactRings gives a scope the default profile's rings. Its updates are so short that only a large network needs any.
 func withCompactRings(s fsls.Spec) fsls.Spec {
 	s.Small, s.Radii, s.Interval = 12, []int{4, 4, 8, 8, 16}, cmp.Or(s.Interval, 2*time.Second)
@@ -28,7 +32,7 @@ func (s Settings) compact() bool {
 func (s Settings) base() Settings {
 	switch {
 	case s.compact():
-		return Settings{Scope: ScopeAdaptive}
+		return Settings{Scope: ScopeAdaptive, Timers: TimersAdaptive, Metric: MetricQuality}
 	case s.Profile == Default:
 		return profiles[MPROSPF]
 	}
@@ -36,7 +40,26 @@ func (s Settings) base() Settings {
 }
 
 func (s Settings) compactSpec(readings bool) overlay.Spec {
-	return compact.Spec{Paced: s.Timers == TimersAIAMD, MarkLife: s.ScopeRefresh, Metric: costs{s.Metric, s.metricOptions(readings)}}
+	return compact.Spec{
+		FixedInterval: s.Timers != TimersAdaptive, ByQuality: s.Metric == MetricQuality,
+		MarkLife: s.ScopeRefresh, Metric: costs{s.Metric, s.metricOptions(readings)},
+	}
+}
+
+// checkDefault refuses what only the default profile's own overlay has, and what it has no use for.
+func (s Settings) checkDefault() error {
+	switch {
+	case s.compact():
+		return nil
+	case s.Profile == Default && s.IncrementalHellos && s.Flooding == FloodMPR:
+		return fmt.Errorf("the default profile's Hellos already tell only of changes, and incremental-hellos would replace it with %q, "+
+			"which needs whole neighbor lists: leave incremental-hellos out, or use profile %q", MPROSPF, ORSP)
+	case s.Metric == MetricQuality:
+		return fmt.Errorf("metric %q is part of the default profile with none of its parts replaced: use %q here", s.Metric, MetricETX)
+	case s.Timers == TimersAdaptive:
+		return fmt.Errorf("timers %q is part of the default profile with none of its parts replaced: use %q here", s.Timers, TimersAIAMD)
+	}
+	return nil
 }
 
 // costs is the spec of an overlay that only measures links.

@@ -76,6 +76,8 @@ type Timers string
 const (
 	TimersFixed Timers = "fixed"
 	TimersAIAMD Timers = "aiamd"
+	// TimersAdaptive is the default profile's own: Hellos quicken as links change.
+	TimersAdaptive Timers = "adaptive"
 )
 
 // Metric says what a link costs.
@@ -87,6 +89,8 @@ const (
 	MetricETX      Metric = "etx"      // the transmissions that a packet needs, from Hello loss
 	MetricDistance Metric = "distance" // the link's length
 	MetricPower    Metric = "power"    // the transmit power that the link needs
+	// MetricQuality is the default profile's own: it rises steeply with the loss of Hellos in either direction.
+	MetricQuality Metric = "quality"
 )
 
 // Names returns the profiles.
@@ -101,8 +105,8 @@ var (
 	}
 	topologies = []Topology{TopologyAll, TopologyAdjacent, TopologyPathMPR}
 	scopes     = []Scope{ScopeNone, ScopeDLS, ScopeNSLS, ScopeHSLS, ScopeAFHSLS, ScopeAdaptive}
-	timers     = []Timers{TimersFixed, TimersAIAMD}
-	metrics    = []Metric{MetricFixed, MetricETX, MetricDistance, MetricPower}
+	timers     = []Timers{TimersFixed, TimersAIAMD, TimersAdaptive}
+	metrics    = []Metric{MetricFixed, MetricETX, MetricDistance, MetricPower, MetricQuality}
 )
 
 // UnmarshalText implements encoding.TextUnmarshaler.

@@ -12,6 +12,7 @@ import (
 // New returns the overlay for a MANET interface, or the reason why the settings cannot work.
 func New(s Settings) (overlay.Spec, error) {
 	readings := !strings.EqualFold(string(s.Metric), string(MetricFixed)) // only a user who names it means it
+	ownScope := s.Scope == "" && len(s.ScopeRadii) == 0
 	s, err := s.Resolve()
 	if err != nil {
 		return nil, err
@@ -23,7 +24,11 @@ func New(s Settings) (overlay.Spec, error) {
 	if s.Timers == TimersAIAMD {
 		spec = s.tuned(spec)
 	}
-	return s.scoped(spec), nil // even scope "none" honors the scopes of others
+	scoped := s.scoped(spec) // even scope "none" honors the scopes of others
+	if ownScope && s.compact() {
+		scoped.Busy = busyArea
+	}
+	return scoped, nil
 }
 
 var fslsScopes = map[Scope]fsls.Scope{

@@ -64,7 +64,7 @@ func TestIntervalFollowsMovementWithinItsBounds(t *testing.T) {
 		if still < 3*time.Second || still > 4*time.Second || moving > still*9/10 || moving < time.Second*3/8 {
 			t.Errorf("Hellos are %s apart at rest, and %s on the move", still, moving)
 		}
-		f.Settle(time.Minute, f.Converged)
+		f.Settle(3*time.Minute, f.Converged) // measured costs take a while to forget
 	})
 }
 

@@ -63,6 +63,6 @@ func TestACrowdStillServesThoseAtItsEdge(t *testing.T) {
 	setCost(t, f, 0, 1, 11)
 	f.Run(7 * time.Second)
 	if f.Until(0, f.SameDatabases); sum(f, "repairs asked for") > repairs {
-		t.Error("the news needed repairs")
+		t.Error("the diff needed repairs")
 	}
 }

@@ -40,7 +40,9 @@ func TestConvergesAfterMovementLossRestartsAndPartitions(t *testing.T) {
 			}
 			f.Loss = 0
 			f.Run(time.Minute)
-			f.Until(0, f.Converged)
+			f.Until(0, allArrive(f))
+			f.Settle(3*time.Minute, f.Converged) // costs take a while to forget the loss
+			f.Run(15 * time.Second)
 			if sent := measure(n, func() { f.Run(time.Minute) }); len(sent.packets) != 1 {
 				t.Errorf("at rest it still sends %v", sent.packets)
 			}
@@ -50,7 +52,7 @@ func TestConvergesAfterMovementLossRestartsAndPartitions(t *testing.T) {
 
 func TestDatabasesAgreeWhileLossGoesOn(t *testing.T) {
 	eachVersion(t, func(t *testing.T, n *testnet.Net) {
-		f := n.Scatter(16, 4, 1, standard(t))
+		f := n.Scatter(16, 4, 1, radio(t, profile.Settings{Metric: profile.MetricFixed})) // measured costs never come to rest
 		f.Loss = 0.2
 		f.Shake(time.Minute, 0.05)
 		f.Settle(3*time.Minute, f.Converged) // links keep being doubted, so the moments of rest are far apart
@@ -218,7 +220,7 @@ func TestALateJoinerSynchronizesOnceAndRelaysNothing(t *testing.T) {
 
 func TestALongNetworkScopesItsUpdatesAndAShortOneDoesNot(t *testing.T) {
 	for count, want := range map[int]bool{8: false, 30: true} {
-		f := testnet.New(t, testnet.V3, 1).Line(count, standard(t))
+		f := testnet.New(t, testnet.V3, 1).Line(count, radio(t, profile.Settings{Scope: profile.ScopeAdaptive}))
 		f.Run(3 * time.Minute)
 		marked := false
 		for cost := range uint16(5) {
@@ -232,6 +234,28 @@ func TestALongNetworkScopesItsUpdatesAndAShortOneDoesNot(t *testing.T) {
 			t.Errorf("with %d routers in a row, updates are scoped: %t", count, marked)
 		}
 		f.Settle(2*time.Minute, f.Converged)
+	}
+}
+
+func TestByDefaultOnlyABusyAreaScopesItsUpdates(t *testing.T) {
+	for changing, want := range map[int]bool{2: false, 29: true} {
+		like := standard(t)
+		like.Hello, like.MinLSInterval = 300*time.Millisecond, 300*time.Millisecond
+		f := testnet.New(t, testnet.V3, 1).Line(30, like)
+		f.Run(15 * time.Second)
+		marked := false
+		for cost := uint16(0); cost < 100 && !marked; cost++ {
+			for i := range changing {
+				setCost(t, f, i, i+1, 11+cost)
+			}
+			f.Run(like.MinLSInterval)
+			for _, l := range f.Routers[0].Database() {
+				marked = marked || l.Header.Type == packet.V3Router && l.LSA.Body()[1] != 0
+			}
+		}
+		if marked != want {
+			t.Errorf("with %d routers changing, updates are scoped: %t", changing, marked)
+		}
 	}
 }
 

@@ -4,14 +4,49 @@ import (
 	"encoding/binary"
 	"time"
 
+	"github.com/gospf/gospf/ospf/overlay"
 	"github.com/gospf/gospf/ospf/packet"
 )
 
-// stillAfter is the time without a new router-LSA from which Hellos carry the topology's digest.
-const stillAfter = 5 * time.Second
+// quietAfter is the time without a new router-LSA from which Hellos carry the topology's digest.
+const quietAfter = 5 * time.Second
 
 // sumGap keeps a large database that keeps changing from being summed up for each Hello heard.
 const sumGap = time.Second
+
+// database is the area's LSAs, as the parts on all its interfaces see them.
+type database struct {
+	overlay.Area
+	version  packet.Version
+	markLife time.Duration
+	digests  digests
+	editor   editor
+}
+
+// keyOf returns the key of a router's router-LSA, or of its first if it has several.
+func (db *database) keyOf(id packet.RouterID) packet.Key {
+	if db.version == packet.V2 {
+		return packet.Key{Type: packet.V2Router, ID: packet.ID(id), Adv: id}
+	}
+	return packet.Key{Type: packet.V3Router, Adv: id}
+}
+
+// diffable reports whether diffs describe an LSA.
+func (db *database) diffable(key packet.Key) bool { return key == db.keyOf(key.Adv) }
+
+// markOf returns the byte after a router-LSA's flags, which limits its radius (package fsls).
+func markOf(routerLSA packet.LSA) uint8 { return routerLSA.Body()[1] }
+
+// installed notes which digests an instance changes. Known is whether its router had a live router-LSA.
+func (db *database) installed(f *overlay.Flood, known bool) {
+	d := &db.digests
+	if db.diffable(f.Key) {
+		d.topologyValid, d.movedAt = false, db.Now()
+	}
+	if !db.diffable(f.Key) || f.Age >= packet.MaxAge || !known {
+		d.contentsValid = false
+	}
+}
 
 // digests sum up the database. The contents are all that does not change when routers move: which routers
 // there are, and the instances of all other LSAs. The topology is the instances of the router-LSAs.
@@ -37,58 +72,58 @@ func mix(x uint64) uint64 {
 	return x ^ x>>31
 }
 
-func (a *area) eachLive(f func(packet.LSA, packet.LSAHeader)) {
-	a.EachLSA(func(lsa packet.LSA, h packet.LSAHeader) {
+func (db *database) eachLive(f func(packet.LSA, packet.LSAHeader)) {
+	db.EachLSA(func(lsa packet.LSA, h packet.LSAHeader) {
 		if h.Age&^packet.DoNotAge < packet.MaxAge {
 			f(lsa, h)
 		}
 	})
 }
 
-func (a *area) sumUp() {
-	d := digests{contentsValid: true, topologyValid: true, movedAt: a.digests.movedAt, summedAt: a.Now()}
-	a.eachLive(func(lsa packet.LSA, h packet.LSAHeader) {
-		if h.Key != a.keyOf(h.Adv) {
+func (db *database) sumUp() {
+	d := digests{contentsValid: true, topologyValid: true, movedAt: db.digests.movedAt, summedAt: db.Now()}
+	db.eachLive(func(lsa packet.LSA, h packet.LSAHeader) {
+		if !db.diffable(h.Key) {
 			d.contents += hashOf(h.Key, h.Seq, h.Checksum)
 			d.others++
 			return
 		}
 		d.contents += hashOf(h.Key, 0, 0)
 		d.topology += hashOf(h.Key, h.Seq, h.Checksum)
-		d.scopedUntil = max(d.scopedUntil, a.scopedUntil(lsa, h))
+		d.scopedUntil = max(d.scopedUntil, db.scopedUntil(lsa, h))
 	})
-	a.digests = d
+	db.digests = d
 }
 
 // scopedUntil returns when a router-LSA's mark stops counting. An instance that outlives it is left over
 // from before its originator restarted, and must get back to it to be outbid.
-func (a *area) scopedUntil(lsa packet.LSA, h packet.LSAHeader) time.Duration {
-	if lsa.Body()[1] == 0 {
+func (db *database) scopedUntil(lsa packet.LSA, h packet.LSAHeader) time.Duration {
+	if markOf(lsa) == 0 {
 		return 0
 	}
-	return a.Now() + a.markLife - time.Duration(h.Age)*time.Second
+	return db.Now() + db.markLife - time.Duration(h.Age)*time.Second
 }
 
-func (a *area) quiet() bool { return a.Now() >= a.digests.movedAt+stillAfter }
+func (db *database) quiet() bool { return db.Now() >= db.digests.movedAt+quietAfter }
 
-// still reports whether the topology has come to rest, so that all routers should hold the same.
-func (a *area) still() bool {
-	if !a.quiet() {
+// stable reports whether the topology has come to rest, so that all routers should hold the same.
+func (db *database) stable() bool {
+	if !db.quiet() {
 		return false
 	}
-	if !a.digests.topologyValid {
-		a.sumUp()
+	if !db.digests.topologyValid {
+		db.sumUp()
 	}
-	return a.Now() >= a.digests.scopedUntil
+	return db.Now() >= db.digests.scopedUntil
 }
 
-func (a *area) writeDigests(w *writer) {
-	if !a.digests.contentsValid {
-		a.sumUp()
+func (db *database) writeDigests(w *writer) {
+	if !db.digests.contentsValid {
+		db.sumUp()
 	}
-	w.uint32(a.digests.contents)
-	if a.still() {
-		w.uint32(a.digests.topology)
+	w.uint32(db.digests.contents)
+	if db.stable() {
+		w.uint32(db.digests.topology)
 	}
 }
 
@@ -101,10 +136,10 @@ const (
 	lsasPerBucket = 4
 )
 
-func (a *area) buckets(n int) buckets {
+func (db *database) buckets(n int) buckets {
 	b := make(buckets, n)
-	a.eachLive(func(_ packet.LSA, h packet.LSAHeader) {
-		if h.Key != a.keyOf(h.Adv) {
+	db.eachLive(func(_ packet.LSA, h packet.LSAHeader) {
+		if !db.diffable(h.Key) {
 			b[b.index(h.Key)] += hashOf(h.Key, h.Seq, h.Checksum)
 		}
 	})

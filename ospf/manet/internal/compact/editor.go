@@ -8,7 +8,7 @@ import (
 	"github.com/gospf/gospf/ospf/packet"
 )
 
-// editor turns router-LSAs into news and back. It holds only buffers.
+// editor turns router-LSAs into diffs and back. It holds only buffers.
 type editor struct {
 	old, next packet.RouterLSA
 	links     []packet.RouterLink
@@ -31,9 +31,9 @@ func firstData(links []packet.RouterLink) (packet.ID, bool) {
 	return links[i].Data, true
 }
 
-// compare returns the routers whose links differ between two instances. It fails if news cannot turn the
-// one into the other, which is known if the later came as news. It asks for whole news if there is no link to inherit from.
-func (e *editor) compare(v packet.Version, old, next packet.LSA, cameAsNews bool) (changed []packet.ID, whole, ok bool) {
+// compare returns the routers whose links differ between two instances. It fails if a diff cannot turn the
+// one into the other, which is known if the later came as one. It asks for a whole diff if there is no link to inherit from.
+func (e *editor) compare(v packet.Version, old, next packet.LSA, cameAsDiff bool) (changed []packet.ID, whole, ok bool) {
 	if e.old.Decode(v, old) != nil || e.next.Decode(v, next) != nil {
 		return nil, false, false
 	}
@@ -58,11 +58,11 @@ func (e *editor) compare(v packet.Version, old, next packet.LSA, cameAsNews bool
 	was, had := firstData(e.old.Links)
 	now, has := firstData(e.next.Links)
 	whole = has && (!had || was != now)
-	if cameAsNews {
+	if cameAsDiff {
 		return e.changed, whole, true
 	}
-	n := e.describe(v, next, e.changed, whole)
-	return e.changed, whole, bytes.Equal(e.apply(v, old, next.Header(v).Seq, &n).Body(), next.Body())
+	d := e.encode(v, next, e.changed, whole)
+	return e.changed, whole, bytes.Equal(e.apply(v, old, next.Header(v).Seq, &d).Body(), next.Body())
 }
 
 func addID(ids []packet.ID, id packet.ID) []packet.ID {
@@ -72,8 +72,8 @@ func addID(ids []packet.ID, id packet.ID) []packet.ID {
 	return append(ids, id)
 }
 
-// describe returns news that gives an LSA's links to the changed routers, or all its links if that is no longer.
-func (e *editor) describe(v packet.Version, lsa packet.LSA, changed []packet.ID, whole bool) news {
+// encode returns a diff that gives an LSA's links to the changed routers, or all its links if that is no longer.
+func (e *editor) encode(v packet.Version, lsa packet.LSA, changed []packet.ID, whole bool) diff {
 	_ = e.next.Decode(v, lsa) // the database holds only valid LSAs
 	h := lsa.Header(v)
 	whole = whole || len(changed) > len(e.next.Links)+2
@@ -90,7 +90,7 @@ func (e *editor) describe(v packet.Version, lsa packet.LSA, changed []packet.ID,
 			e.edits = append(e.edits, edit{link: packet.RouterLink{ID: id}, gone: true})
 		}
 	}
-	return news{
+	return diff{
 		origin: h.Adv, seq: uint16(h.Seq) & seqMask, check: checkOf(lsa),
 		whole: whole, mark: e.next.Spare, age: youngAge, edits: e.edits,
 	}
@@ -106,23 +106,23 @@ func mentions(edits []edit, id packet.ID) bool {
 }
 
 // apply rebuilds an instance from an earlier one. It returns nil if the result fails the check.
-func (e *editor) apply(v packet.Version, base packet.LSA, seq packet.SeqNum, n *news) packet.LSA {
+func (e *editor) apply(v packet.Version, base packet.LSA, seq packet.SeqNum, d *diff) packet.LSA {
 	if e.old.Decode(v, base) != nil {
 		return nil
 	}
 	data, _ := firstData(e.old.Links)
-	if n.whole && len(n.edits) > 0 {
-		data = n.edits[0].link.Data
+	if d.whole && len(d.edits) > 0 {
+		data = d.edits[0].link.Data
 	}
 	// Replaced links stay until the end, since they show where the new ones belong.
 	const replaced = 0
 	links := append(e.links[:0], e.old.Links...)
 	for i, l := range links {
-		if toRouter(l) && (n.whole || mentions(n.edits, l.ID)) {
+		if toRouter(l) && (d.whole || mentions(d.edits, l.ID)) {
 			links[i].Type = replaced
 		}
 	}
-	for _, ed := range n.edits {
+	for _, ed := range d.edits {
 		if ed.inherit {
 			ed.link.Data = data
 		}
@@ -132,12 +132,12 @@ func (e *editor) apply(v packet.Version, base packet.LSA, seq packet.SeqNum, n *
 	}
 	e.links = slices.DeleteFunc(links, func(l packet.RouterLink) bool { return l.Type == replaced })
 
-	r := packet.RouterLSA{Flags: e.old.Flags, Spare: n.mark, Options: e.old.Options, Links: e.links}
+	r := packet.RouterLSA{Flags: e.old.Flags, Spare: d.mark, Options: e.old.Options, Links: e.links}
 	e.body = r.Append(e.body[:0], v)
 	h := base.Header(v)
-	h.Seq, h.Age = seq, n.age
+	h.Seq, h.Age = seq, d.age
 	lsa := packet.NewLSA(v, h, e.body)
-	if len(lsa) > packet.MaxLSALen || checkOf(lsa) != n.check {
+	if len(lsa) > packet.MaxLSALen || checkOf(lsa) != d.check {
 		return nil
 	}
 	return lsa

@@ -11,27 +11,37 @@ import (
 const (
 	// How long digests must differ before an exchange. The wait is short if this router is the odd one out.
 	// Otherwise it is long and random, so that the other end goes first, and not all its neighbors at once.
-	shortPatience = 1500 * time.Millisecond
-	longPatience  = 6 * time.Second
-	// maxBackoff bounds the doublings of the wait, when exchanges with a peer do not make the digests agree.
+	shortWait = 1500 * time.Millisecond
+	longWait  = 6 * time.Second
+	// maxBackoff bounds the doublings of the wait, when exchanges with a neighbor do not make the digests agree.
 	maxBackoff = 5
+
+	// Where fewer than weakRoundTrip of questions get their answer, a DD or request is repeated after quickRepeat.
+	weakRoundTrip = 0.7
+	quickRepeat   = 500 * time.Millisecond
 )
 
-// syncState is a link's part in database exchanges.
-type syncState struct {
+// synchronizer forms an adjacency when digests differ, and ends it once it has been idle.
+type synchronizer struct {
+	env
+	host      overlay.Link
+	db        *database
+	neighbors *neighbors
+
 	busyUntil time.Duration // no exchange starts before this
+	started   int           // exchanges
 }
 
-// peerSync is a peer's part. An adjacency is formed when digests differ, and ends once it has been idle.
-type peerSync struct {
-	stranger bool // it was out of reach when first heard
-	known    bool // contents is set
+// neighborSync is the synchronizer's state for a neighbor.
+type neighborSync struct {
+	newcomer bool // it was out of reach when first heard, and so may have missed anything
+	met      bool // its digests have been compared
 	contents uint32
-	still    bool // its last Hello had a digest of the topology
+	stable   bool // its last Hello had a digest of the topology
 
 	differs  bool
 	since    time.Duration
-	patience time.Duration
+	wait     time.Duration
 	failures int
 
 	wanted   bool
@@ -40,155 +50,197 @@ type peerSync struct {
 	delta    buckets // theirs less ours: zero where they agree
 }
 
-// compareDigests starts an exchange if the peer's database has differed for too long.
-func (l *link) compareDigests(p *peer, m *message) {
-	a, s, now := l.area, &p.sync, l.area.Now()
+func (s *synchronizer) add(n *neighbor) {
+	r, ok := s.Reach(n.id)
+	n.sync.newcomer = !ok || r.Cost >= unsureCost
+}
+
+// readContents notes a neighbor's digests, and reports whether it has the same contents, and so knows the same routers.
+func (s *synchronizer) readContents(n *neighbor, m *message) bool {
+	d := &s.db.digests
+	n.sync.contents, n.sync.stable = m.contents, m.hasTopology
+	if !d.contentsValid && s.Now() >= d.summedAt+sumGap {
+		s.db.sumUp()
+	}
+	return m.hasContents && m.contents == d.contents
+}
+
+// meets reports whether we are among the few to list all router-LSAs for a newcomer. All that it names are as new to it.
+func (s *synchronizer) meets(n *neighbor, m *message) bool {
+	first := !n.sync.met
+	n.sync.met = true
+	return first && n.sync.newcomer && s.drawn(len(m.statuses), 1)
+}
+
+// comparesTopology reports whether digests of the topology are being compared with every neighbor.
+func (s *synchronizer) comparesTopology() bool {
+	for n := range s.neighbors.all {
+		if !n.sync.stable && n.cost.direct {
+			return false
+		}
+	}
+	return s.db.stable()
+}
+
+// compare starts an exchange if the neighbor's database has differed for too long.
+func (s *synchronizer) compare(n *neighbor, m *message) {
+	state, now, ours := &n.sync, s.Now(), &s.db.digests
 	if !m.hasContents {
 		return
 	}
-	stranger := s.stranger
-	if stranger && !s.known && l.drawn(len(m.greetings), 1) { // all whom it greets are as new to it
-		l.owed = len(l.origins.all)
-	}
-	s.known, s.contents, s.still = true, m.contents, m.hasTopology
-	if !a.digests.contentsValid && now >= a.digests.summedAt+sumGap {
-		a.sumUp()
-	}
-	sameContents := m.contents == a.digests.contents
-	if sameContents && (!m.hasTopology || !a.still() || m.topology == a.digests.topology) {
-		s.differs, s.stranger, s.failures = false, false, 0
+	sameContents := m.contents == ours.contents
+	if sameContents && (!m.hasTopology || !s.db.stable() || m.topology == ours.topology) {
+		state.differs, state.newcomer, state.failures = false, false, 0
 		return
 	}
-	if !s.differs {
-		s.differs, s.since, s.patience = true, now, longPatience+a.upTo(longPatience)
+	if !state.differs {
+		state.differs, state.since, state.wait = true, now, longWait+s.upTo(longWait)
 	}
-	patience := s.patience
-	lead := l.lead(m.contents)
+	wait, lead := state.wait, s.lead(m.contents)
 	switch {
-	case stranger && lead >= 0:
-		patience = 0
+	case state.newcomer && lead >= 0:
+		wait = 0
 	case !sameContents && lead > 0:
-		patience = shortPatience
-	case stranger:
-		patience /= 3
+		wait = shortWait
+	case state.newcomer:
+		wait /= 3
 	}
-	if now >= s.since+patience<<s.failures && now >= l.sync.busyUntil && l.mayExchange(lead) {
-		l.startExchange(p)
+	if now >= state.since+wait<<state.failures && now >= s.busyUntil && s.mayExchange(lead) {
+		s.start(n)
 	}
 }
 
 // lead returns how many more routers here have another digest than have ours.
-func (l *link) lead(theirs uint32) int {
+func (s *synchronizer) lead(theirs uint32) int {
 	lead := -1
-	for p := range l.eachPeer {
+	for n := range s.neighbors.all {
 		switch {
-		case !p.sync.known || p.overdue:
-		case p.sync.contents == theirs:
+		case !n.sensed.twoWay || n.sensed.overdue:
+		case n.sync.contents == theirs:
 			lead++
-		case p.sync.contents == l.area.digests.contents:
+		case n.sync.contents == s.db.digests.contents:
 			lead--
 		}
 	}
 	return lead
 }
 
-func (l *link) startExchange(p *peer) {
-	s := &p.sync
-	if p.State() > overlay.TwoWay {
-		if p.State() < overlay.Full {
+func (s *synchronizer) start(n *neighbor) {
+	state := &n.sync
+	if n.State() > overlay.TwoWay {
+		if n.State() < overlay.Full {
 			return
 		}
-		p.Resynchronize()
+		n.Resynchronize()
 	}
-	s.wanted, s.activeAt, s.differs, s.stranger = true, l.area.Now(), false, false
-	s.failures = min(s.failures+1, maxBackoff)
-	l.sync.busyUntil = l.area.Now() + l.Settings().Retransmit
-	l.sent.exchanges++
+	state.wanted, state.activeAt, state.differs, state.newcomer = true, s.Now(), false, false
+	state.failures = min(state.failures+1, maxBackoff)
+	s.busyUntil = s.Now() + s.host.Settings().Retransmit
+	s.started++
 }
 
-// exchangeMoved follows a peer's change of state.
-func (l *link) exchangeMoved(p *peer, was overlay.State) {
-	s, now := &p.sync, l.area.Now()
-	switch state := p.State(); {
-	case state == overlay.ExStart:
-		s.sentSums, s.activeAt = false, now
+// stateChanged follows a neighbor's state machine.
+func (s *synchronizer) stateChanged(n *neighbor, was overlay.State, helloInterval time.Duration) {
+	state := &n.sync
+	switch now := n.State(); {
+	case now == overlay.ExStart:
+		state.sentSums, state.activeAt = false, s.Now()
 		if was > overlay.ExStart {
-			s.delta = nil
+			state.delta = nil
 		}
-	case state == overlay.Full:
-		// Judge all peers afresh, once what the exchange brought has been passed on.
-		s.delta = nil
-		l.sync.busyUntil = now + l.channel.interval
-		for other := range l.eachPeer {
+	case now == overlay.Full:
+		// Judge all neighbors afresh, once what the exchange brought has been passed on.
+		state.delta = nil
+		s.busyUntil = s.Now() + helloInterval
+		for other := range s.neighbors.all {
 			other.sync.differs = false
-			other.sync.stranger = other.sync.stranger && other != p && other.sync.contents != s.contents
+			other.sync.newcomer = other.sync.newcomer && other != n && other.sync.contents != state.contents
 		}
-	case state < overlay.ExStart:
-		s.delta = nil
+	case now < overlay.ExStart:
+		state.delta = nil
 	}
 }
 
-func (l *link) Synchronize(n overlay.Neighbor) bool {
-	p := l.peerOf(n)
-	if p == nil {
+// active notes that an exchange has moved on.
+func (s *synchronizer) active(n *neighbor) { n.sync.activeAt = s.Now() }
+
+// Synchronize implements [overlay.Synchronizer].
+func (s *synchronizer) Synchronize(on overlay.Neighbor) bool {
+	n := s.neighbors.find(on)
+	if n == nil {
 		return false
 	}
 	// The idle time lets flushes be retransmitted, and the other end finish loading.
-	idle := 2*l.Settings().Retransmit + time.Second
-	p.sync.wanted = p.sync.wanted && l.area.Now() < p.sync.activeAt+idle
-	return p.plain || p.sync.wanted
+	idle := 2*s.host.Settings().Retransmit + time.Second
+	n.sync.wanted = n.sync.wanted && s.Now() < n.sync.activeAt+idle
+	return n.plain || n.sync.wanted
 }
 
-func (l *link) AcceptExchange(n overlay.Neighbor) bool {
-	p := l.peerOf(n)
-	if p != nil {
-		p.sync.wanted, p.sync.activeAt = true, l.area.Now()
+// AcceptExchange implements [overlay.Synchronizer].
+func (s *synchronizer) AcceptExchange(on overlay.Neighbor) bool {
+	n := s.neighbors.find(on)
+	if n != nil {
+		n.sync.wanted, n.sync.activeAt = true, s.Now()
 	}
-	return p != nil
+	return n != nil
 }
 
-// KeepsAlive only watches the exchange: Hellos alone tell whether a link works.
-func (l *link) KeepsAlive(n overlay.Neighbor, t packet.Type) bool {
+// RepeatAfter implements [overlay.Repeater]. An exchange goes step by step, and over a weak link many steps fail.
+func (s *synchronizer) RepeatAfter(on overlay.Neighbor) time.Duration {
+	settings, n := s.host.Settings(), s.neighbors.find(on)
+	if n == nil || n.sensed.link == nil || settings.RetransmitSet || settings.BitRate != 0 || s.neighbors.crowded() {
+		return settings.Retransmit
+	}
+	if link := n.sensed.link; link.In()*link.Out() < weakRoundTrip {
+		return min(quickRepeat+4*s.neighbors.round(), settings.Retransmit)
+	}
+	return settings.Retransmit
+}
+
+// KeepsAlive implements [overlay.KeepAliver], only to watch the exchange: Hellos alone tell whether a link works.
+func (s *synchronizer) KeepsAlive(on overlay.Neighbor, t packet.Type) bool {
 	if t == packet.TypeDD || t == packet.TypeRequest {
-		if p := l.peerOf(n); p != nil {
-			p.sync.activeAt = l.area.Now()
+		if n := s.neighbors.find(on); n != nil {
+			s.active(n)
 		}
 	}
 	return false
 }
 
 // WriteDD sends our buckets until the other end must have seen them: the master may miss the slave's initial DD.
-func (l *link) WriteDD(n overlay.Neighbor, initial bool) []packet.TLV {
-	p := l.peerOf(n)
-	if p == nil || p.plain || !initial && (p.sync.sentSums || p.id < l.area.self) {
+func (s *synchronizer) WriteDD(on overlay.Neighbor, initial bool) []packet.TLV {
+	n := s.neighbors.find(on)
+	if n == nil || n.plain || !initial && (n.sync.sentSums || n.id < s.RouterID()) {
 		return nil
 	}
-	p.sync.sentSums = !initial
+	n.sync.sentSums = !initial
 	count := 1
-	for count < maxBuckets && count*lsasPerBucket < l.area.digests.others && 16*count <= l.Settings().HelloRoom {
+	for count < maxBuckets && count*lsasPerBucket < s.db.digests.others && 16*count <= s.host.Settings().HelloRoom {
 		count *= 2
 	}
-	value := l.area.buckets(count).append(private.Append(nil, kindBuckets))
+	value := s.db.buckets(count).append(private.Append(nil, kindBuckets))
 	return []packet.TLV{{Type: private.Type, Value: value}}
 }
 
-func (l *link) ReadDD(n overlay.Neighbor, _ bool, tlvs []packet.TLV) {
-	p := l.peerOf(n)
+// ReadDD implements [overlay.Exchanger].
+func (s *synchronizer) ReadDD(on overlay.Neighbor, _ bool, tlvs []packet.TLV) {
+	n := s.neighbors.find(on)
 	payload, ok := private.Find(tlvs, kindBuckets)
-	if p == nil || !ok {
+	if n == nil || !ok {
 		return
 	}
-	if p.sync.delta = parseBuckets(payload); p.sync.delta != nil {
-		for i, ours := range l.area.buckets(len(p.sync.delta)) {
-			p.sync.delta[i] -= ours
+	if n.sync.delta = parseBuckets(payload); n.sync.delta != nil {
+		for i, ours := range s.db.buckets(len(n.sync.delta)) {
+			n.sync.delta[i] -= ours
 		}
 	}
 }
 
-func (l *link) Describe(n overlay.Neighbor, h packet.LSAHeader) bool {
-	p := l.peerOf(n)
-	if p == nil || p.sync.delta == nil || h.Key == l.area.keyOf(h.Adv) || h.Type.Scope(l.area.version) == packet.ScopeLink {
+// Describe implements [overlay.Exchanger].
+func (s *synchronizer) Describe(on overlay.Neighbor, h packet.LSAHeader) bool {
+	n := s.neighbors.find(on)
+	if n == nil || n.sync.delta == nil || s.db.diffable(h.Key) || h.Type.Scope(s.db.version) == packet.ScopeLink {
 		return true
 	}
-	return p.sync.delta[p.sync.delta.index(h.Key)] != 0
+	return n.sync.delta[n.sync.delta.index(h.Key)] != 0
 }

@@ -122,3 +122,17 @@ func triangle(n *testnet.Net, like ospf.Interface) *testnet.Field {
 	f.At = []complex128{0, 0.9, 0.5 + 0.3i}
 	return f
 }
+
+// allArrive checks that packets get from each router to each that links lead to, by whatever path.
+func allArrive(f *testnet.Field) func() error {
+	return func() error {
+		for from, reachable := range f.Distances(nil) {
+			for to := range reachable {
+				if from != to && hops(from, to) < 0 {
+					return fmt.Errorf("no path from %s to %s", from.ID, to.ID)
+				}
+			}
+		}
+		return nil
+	}
+}

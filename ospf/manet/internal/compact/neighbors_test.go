@@ -20,7 +20,7 @@ func TestAStillNetworkSendsOnlySmallSlowHellos(t *testing.T) {
 		rest(f)
 		sent := measure(n, func() { f.Run(time.Minute) })
 		hellos := sent.packets[packet.TypeHello]
-		if size := sent.bytes[packet.TypeHello] / hellos; len(sent.packets) != 1 || hellos > 20*23 || size > 72 {
+		if size := sent.bytes[packet.TypeHello] / hellos; len(sent.packets) != 1 || hellos > 20*23 || size > 76 {
 			t.Errorf("sent %v, with Hellos of %d bytes", sent.packets, size)
 		}
 		for _, s := range f.Routers[0].Neighbors() {
@@ -67,13 +67,15 @@ func TestAnOverdueNeighborIsRoutedAroundBeforeItIsDead(t *testing.T) {
 func TestALostHelloChangesNothingOnALossyChannelOrWithoutADetour(t *testing.T) {
 	for name, build := range map[string]func(*testnet.Net) *testnet.Field{
 		"lossy": func(n *testnet.Net) *testnet.Field {
-			f := triangle(n, standard(t))
+			f := triangle(n, radio(t, profile.Settings{Metric: profile.MetricFixed}))
 			f.Loss = 0.1
 			f.Run(10 * time.Minute)
 			f.Loss = 0
 			return f
 		},
-		"no detour": func(n *testnet.Net) *testnet.Field { return n.Line(2, standard(t)) },
+		"no detour": func(n *testnet.Net) *testnet.Field {
+			return n.Line(2, radio(t, profile.Settings{Metric: profile.MetricFixed}))
+		},
 	} {
 		f := build(testnet.New(t, testnet.V3, 1))
 		f.Run(20 * time.Second)
@@ -198,8 +200,8 @@ func TestMetricsChooseTheRoutes(t *testing.T) {
 
 func TestHellosFitTheMTU(t *testing.T) {
 	like := standard(t)
-	like.MTU = 300
-	f := testnet.New(t, testnet.V2, 1).Scatter(40, 2, 2, like)
+	like.MTU = 260
+	f := testnet.New(t, testnet.V2, 1).Scatter(30, 2, 2, like)
 	f.Tap = func(_ *testnet.Router, d ospf.Datagram, p *packet.Packet) bool {
 		if p.Type == packet.TypeHello && len(d.Payload) > like.MTU-20 {
 			t.Fatalf("a Hello of %d bytes", len(d.Payload))
@@ -207,7 +209,7 @@ func TestHellosFitTheMTU(t *testing.T) {
 		return true
 	}
 	f.Roam(20*time.Second, 0.2)
-	f.Settle(time.Minute, f.Converged)
+	f.Settle(3*time.Minute, f.Converged)
 }
 
 func TestRoutersWithTwoRadios(t *testing.T) {

@@ -2,7 +2,6 @@ package compact_test
 
 import (
 	"errors"
-	"fmt"
 	"testing"
 	"time"
 
@@ -24,16 +23,7 @@ func routerLSA(at, of *testnet.Router) packet.LSAHeader {
 func TestALongNetworkThatStartsAtOnceSoonHasAllItsRoutes(t *testing.T) {
 	for seed := range uint64(6) {
 		f := testnet.New(t, testnet.V2, seed).Scatter(45, 9, 1.2, standard(t))
-		f.Settle(20*time.Second, func() error {
-			for from, reachable := range f.Distances(nil) {
-				for to := range reachable {
-					if from != to && hops(from, to) < 0 {
-						return fmt.Errorf("seed %d: no path from %s to %s", seed, from.ID, to.ID)
-					}
-				}
-			}
-			return nil
-		})
+		f.Settle(20*time.Second, allArrive(f))
 	}
 }
 
@@ -71,7 +61,7 @@ func TestAScopedInstanceFromBeforeARestartIsOutbid(t *testing.T) {
 	} {
 		t.Run(name, func(t *testing.T) {
 			f := testnet.New(t, testnet.V2, 1).Line(40, standard(t))
-			for i := 4; i < len(f.At); i++ { // these only make the list of haves long
+			for i := 4; i < len(f.At); i++ { // these only make the list of headers long
 				f.At[i] = -0.5
 			}
 			rest(f)
@@ -86,7 +76,7 @@ func TestAScopedInstanceFromBeforeARestartIsOutbid(t *testing.T) {
 // Equal digests of the contents do not show that a neighbor has the same instance of a router-LSA.
 func TestARouterLSAFromAnExchangeIsPassedOn(t *testing.T) {
 	like := standard(t)
-	like.Hello = 20 * time.Second // so that all are still by their next Hello, and tell of no haves
+	like.Hello = 20 * time.Second // so that all are still by their next Hello, and tell of no headers
 	f := testnet.New(t, testnet.V3, 1).Line(4, like)
 	f.Run(10 * time.Minute)
 	untilHello(f.Net, f.Routers[1], true)
