@@ -323,8 +323,11 @@ func TestManualNamesEveryMetric(t *testing.T) {
 	netnstest.Eventually(t, func() error {
 		page := httptest.NewRecorder()
 		metricsHandler(r).ServeHTTP(page, httptest.NewRequest(http.MethodGet, "/metrics", nil))
-		// This router has no kernel.
-		if got, want := names(page.Body.String()+" gospf_"+kernelRoutes.name), names(string(manual)); !slices.Equal(got, want) {
+		served := page.Body.String()
+		for _, m := range []*metric{kernelRoutes, linkQuality, bfdUp, bfdPackets} { // this router has no kernel, radio or BFD
+			served += " gospf_" + m.name
+		}
+		if got, want := names(served), names(string(manual)); !slices.Equal(got, want) {
 			return fmt.Errorf("served %v, documented %v", got, want)
 		}
 		return nil

@@ -101,6 +101,12 @@ func (c collector) Collect(out chan<- prometheus.Metric) {
 	for _, n := range c.router.Neighbors() {
 		s.add(neighbors, 1, n.Instance, n.Interface, n.State.String())
 		s[sample{neighborState, [4]string{n.Instance, n.Interface, n.RouterID.String()}}] = float64(n.State) + 1
+		s[sample{neighborCost, [4]string{n.Instance, n.Interface, n.RouterID.String()}}] = float64(n.Cost)
+		for direction, share := range map[string]float64{"received": n.QualityIn, "sent": n.QualityOut} {
+			if share > 0 {
+				s[sample{linkQuality, [4]string{n.Instance, n.Interface, n.RouterID.String(), direction}}] = share
+			}
+		}
 	}
 	for _, b := range c.router.BFDSessions() {
 		up := 0.0
@@ -152,6 +158,8 @@ var (
 	dropped       = &metric{"packets_dropped_total", "Packets received and refused.", []string{"process", "interface"}}
 	neighbors     = &metric{"neighbors", "Neighbors in a state.", []string{"process", "interface", "state"}}
 	neighborState = &metric{"neighbor_state", "A neighbor's state, from 1 (down) to 8 (full).", []string{"process", "interface", "neighbor"}}
+	neighborCost  = &metric{"neighbor_cost", "The cost of the link to a neighbor.", []string{"process", "interface", "neighbor"}}
+	linkQuality   = &metric{"link_quality_ratio", "The share of frames that cross a radio link.", []string{"process", "interface", "neighbor", "direction"}}
 	bfdUp         = &metric{"bfd_session_up", "Whether a BFD session is up.", []string{"interface", "neighbor", "address"}}
 	bfdPackets    = &metric{"bfd_packets_total", "A BFD session's packets.", []string{"interface", "neighbor", "address", "direction"}}
 	problems      = &metric{"problems_total", "Faults seen; gospf doctor explains them.", []string{"process", "interface", "cause"}}

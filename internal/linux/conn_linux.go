@@ -6,6 +6,7 @@ import (
 	"net/netip"
 	"os"
 	"sync"
+	"time"
 	"unsafe"
 
 	"golang.org/x/sys/unix"
@@ -176,6 +177,7 @@ type sender struct {
 	to      unix.Sockaddr
 	flags   int
 	err     error
+	backlog backlog
 
 	to4   unix.SockaddrInet4
 	to6   unix.SockaddrInet6
@@ -217,7 +219,7 @@ func (s *sender) address(src, dst netip.Addr, index int) {
 	s.control = s.info4.set(unix.IPPROTO_IP, unix.IP_PKTINFO, info)
 }
 
-// Write sends a packet, or fails if the interface's queue is full. It never blocks.
+// Write sends a packet, or fails if the interface's queue is full. It never blocks. It also reports a queue that never drains.
 func (c *Conn) Write(d ospf.Datagram) error {
 	if !d.Dst.IsValid() || d.Dst.Is6() != c.ipv6 || d.Src.IsValid() && d.Src.Is6() != c.ipv6 {
 		return fmt.Errorf("%s: send from %s to %s: wrong address family", c.name, d.Src, d.Dst)
@@ -231,6 +233,7 @@ func (c *Conn) Write(d ospf.Datagram) error {
 	s := &c.out
 	s.mu.Lock()
 	defer s.mu.Unlock()
+	full := s.backlog.check(time.Now(), c.link)
 	s.address(d.Src, d.Dst, index)
 	s.payload, s.flags = d.Payload, flags
 	err := via.write(s.send)
@@ -241,5 +244,5 @@ func (c *Conn) Write(d ospf.Datagram) error {
 	if err != nil {
 		return fmt.Errorf("%s: send to %s: %w", c.name, d.Dst, err)
 	}
-	return nil
+	return full
 }

@@ -138,7 +138,9 @@ func (p patient) examine(i router.Interface) (findings []finding) {
 			continue
 		}
 		heard++
-		switch {
+		switch message, poor := poorLink(n); {
+		case poor:
+			add(false, causePoorLink, n.RouterID, "%s", message)
 		case n.State == overlay.Init && n.InState > i.Dead:
 			add(i.Network != ospf.MANET, "one-way", n.RouterID, "we hear this neighbor, but it does not list us: "+
 				"the link works one way, or a firewall, rp_filter or a key at its end drops our packets; look at its log")

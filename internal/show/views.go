@@ -42,13 +42,14 @@ var neighbors = list[router.Neighbor]{
 	facts: func(n router.Neighbor) facts {
 		return facts{instance: n.Instance, interfaces: []string{n.Interface}, area: &n.Area, state: n.State.String(), router: n.RouterID}
 	},
-	header: "INSTANCE NEIGHBOR STATE FOR INTERFACE AREA ADDRESS PRIORITY COST DEAD-IN",
+	header: "INSTANCE NEIGHBOR STATE FOR INTERFACE AREA ADDRESS PRIORITY COST DEAD-IN IN OUT COST-FROM",
 	rows: func(t *table, n router.Neighbor) {
 		state := n.State.String()
 		if n.Restarting {
 			state += ",restarting"
 		}
-		t.row(n.Instance, n.RouterID, state, n.InState, n.Interface, n.Area, n.Addr, n.Priority, n.Cost, n.DeadIn)
+		t.row(n.Instance, n.RouterID, state, n.InState, n.Interface, n.Area, n.Addr, n.Priority, n.Cost, n.DeadIn,
+			share(n.QualityIn), share(n.QualityOut), n.CostFrom)
 	},
 }
 
