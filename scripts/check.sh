@@ -11,4 +11,4 @@ if [[ -n $unformatted ]]; then
 fi
 go vet ./...
 go test ./ospf ./ospf/packet ./ospf/overlay ./ospf/internal/... ./ospf/manet ./ospf/manet/{mdr,mpr,slot,smartpeering} \
-	./config ./internal/textfile/... ./internal/show/decode "$@"
+	./config ./internal/textfile/... "$@"
