@@ -67,9 +67,10 @@ func (i *iface) authenticate(n *neighbor, p *packet.Packet, d Datagram) (*packet
 
 // replayGuard holds a neighbor's last cryptographic sequence numbers.
 type replayGuard struct {
-	signs bool // its last packet was authenticated
-	short uint64
-	long  [packet.TypeAck + 1]uint64 // by packet type: one more than the last
+	signs   bool // its last packet was authenticated
+	indexed bool // and had the index of a challenge
+	short   uint64
+	long    [packet.TypeAck + 1]uint64 // by packet type: one more than the last
 }
 
 // longSequence reports whether sequence numbers have 64 bits.
@@ -88,6 +89,7 @@ func (g *replayGuard) replayed(p *packet.Packet, key *packet.AuthKey) bool {
 }
 
 func (g *replayGuard) accept(p *packet.Packet, key *packet.AuthKey) {
+	g.indexed = p.AuthReserved != 0
 	if g.signs = key != nil; !g.signs {
 		return
 	}

@@ -69,7 +69,22 @@ func (s *helloSender) send() {
 	}
 	s.last = i.e.now
 	i.e.after(&s.timer, max(h.Next, time.Millisecond))
-	s.spread(s.packet(h))
+	p := s.packet(h)
+	s.spread(p)
+	if len(h.TLVs) == 0 && len(p.LLS) > 0 && !i.e.v2() {
+		s.sendWithoutLLS(p)
+	}
+}
+
+// sendWithoutLLS copies a Hello whose only TLV is the challenge to each neighbor that has no use for it.
+// BIRD does not find an OSPFv3 authentication trailer behind an LLS block.
+func (s *helloSender) sendWithoutLLS(p *packet.Packet) {
+	p.LLS, p.Hello.Options = nil, p.Hello.Options&^packet.OptL(p.Version)
+	for _, n := range s.i.neighbors {
+		if n.replay.signs && !n.replay.indexed {
+			s.i.send(p, n.addr)
+		}
+	}
 }
 
 // sendTo answers one neighbor, outside the timer's round.

@@ -67,10 +67,10 @@ const (
 	inet, inet6 = 2, 10
 	afi4, afi6  = 1, 2
 
-	unicast       = 1
-	onLink        = 0x01
-	blackholeDrop = 1
-	noteInstalled = 2
+	unicast         = 1
+	onLink          = 0x01
+	blackholeReject = 2 // with an ICMP unreachable
+	noteInstalled   = 2
 )
 
 var (
@@ -116,7 +116,7 @@ func appendRouteHead(b []byte, protocol byte, parts uint32, prefix netip.Prefix)
 
 func appendNextHops(b []byte, r *ospf.Route, maxPaths int) []byte {
 	if r.Type == ospf.Discard {
-		return append(b, 0, 1, 0, 0, 0, 0, viaBlackhole, 0, blackholeDrop)
+		return append(b, 0, 1, 0, 0, 0, 0, viaBlackhole, 0, blackholeReject)
 	}
 	hops := r.NextHops[:min(len(r.NextHops), maxPaths)]
 	b = big.AppendUint16(b, uint16(len(hops)))

@@ -124,7 +124,7 @@ func (h *host) awaitOSPF(want ...string) {
 			Metric, Tag int
 			NextHops    []struct {
 				IP, InterfaceName string
-				OnLink, Blackhole bool
+				OnLink, Reject    bool
 			}
 		}
 		for _, command := range []string{"show ip route ospf json", "show ipv6 route ospf6 json"} {

@@ -120,6 +120,9 @@ func (t *Table) Check(a Arrival) Verdict {
 		}
 		return known.advance(a, seq)
 	}
+	if len(a.LLS) == 0 { // a copy for routers that take no challenges
+		return Unproven
+	}
 	m, ok := parse(a.Packet)
 	if !ok {
 		return Malformed
