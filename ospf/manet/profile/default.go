@@ -39,10 +39,10 @@ func (s Settings) base() Settings {
 	return profiles[s.Profile]
 }
 
-func (s Settings) compactSpec(readings bool) overlay.Spec {
+func (s Settings) compactSpec(metricGiven Metric) overlay.Spec {
 	return compact.Spec{
-		FixedInterval: s.Timers != TimersAdaptive, ByQuality: s.Metric == MetricQuality,
-		MarkLife: s.ScopeRefresh, Metric: costs{s.Metric, s.metricOptions(readings)},
+		FixedInterval: s.Timers != TimersAdaptive, ByQuality: s.Metric == MetricQuality, UnlessCostSet: metricGiven == "",
+		MarkLife: s.ScopeRefresh, Metric: costs{s.Metric, s.metricOptions(usesReadings(metricGiven))},
 	}
 }
 

@@ -11,15 +11,15 @@ import (
 
 // New returns the overlay for a MANET interface, or the reason why the settings cannot work.
 func New(s Settings) (overlay.Spec, error) {
-	readings := !strings.EqualFold(string(s.Metric), string(MetricFixed)) // only a user who names it means it
+	metricGiven := s.Metric
 	ownScope := s.Scope == "" && len(s.ScopeRadii) == 0
 	s, err := s.Resolve()
 	if err != nil {
 		return nil, err
 	}
-	var spec overlay.Spec = parts{s, readings}
+	var spec overlay.Spec = parts{s, usesReadings(metricGiven)}
 	if s.compact() {
-		spec = s.compactSpec(readings)
+		spec = s.compactSpec(metricGiven)
 	}
 	if s.Timers == TimersAIAMD {
 		spec = s.tuned(spec)
@@ -30,6 +30,9 @@ func New(s Settings) (overlay.Spec, error) {
 	}
 	return scoped, nil
 }
+
+// usesReadings reports whether what the radio reports raises costs. Only a user who names the fixed metric means it.
+func usesReadings(given Metric) bool { return !strings.EqualFold(string(given), string(MetricFixed)) }
 
 var fslsScopes = map[Scope]fsls.Scope{
 	ScopeDLS: fsls.DLS, ScopeNSLS: fsls.NSLS, ScopeHSLS: fsls.HSLS, ScopeAFHSLS: fsls.AFHSLS, ScopeAdaptive: fsls.Adaptive,

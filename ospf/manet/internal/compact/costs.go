@@ -40,7 +40,7 @@ type coster struct {
 	origins    *origins
 	metric     overlay.LinkHooks // gives the cost of a perfect link
 	originated time.Duration     // when our last router-LSA was
-	byQuality  bool              // otherwise that is the cost, and every link is advertised
+	spec       Spec
 }
 
 // linkCost is the coster's state for a neighbor.
@@ -55,7 +55,10 @@ type linkCost struct {
 	wanted bool // it is good enough to be kept two-way
 }
 
-func (c *coster) measures() bool { return c.byQuality && !c.host.Settings().CostSet }
+// measures reports whether costs follow quality. Otherwise they are the metric's, and every link is advertised.
+func (c *coster) measures() bool {
+	return c.spec.ByQuality && (!c.spec.UnlessCostSet || !c.host.Settings().CostSet)
+}
 
 // base returns what the link would cost if it lost nothing.
 func (c *coster) base(n *neighbor) uint16 { return c.metric.Cost.Cost(c.neighbors.byID[n.id].Neighbor) }

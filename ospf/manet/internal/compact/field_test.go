@@ -101,6 +101,17 @@ func TestAFixedMetricOrAGivenCostIgnoresLoss(t *testing.T) {
 	}
 }
 
+func TestACostWithTheQualityMetricIsThatOfACleanLink(t *testing.T) {
+	like := radio(t, profile.Settings{Metric: profile.MetricQuality})
+	like.Cost = 25
+	f := triangle(testnet.New(t, testnet.V2, 1), like)
+	a, b, c := f.Routers[0], f.Routers[1], f.Routers[2]
+	weaken(f, a, c, 0.6)
+	if f.Run(3 * time.Minute); neighborStatus(a, b).Cost != 25 || neighborStatus(a, c).Cost < 50 {
+		t.Errorf("the links cost %d and %d", neighborStatus(a, b).Cost, neighborStatus(a, c).Cost)
+	}
+}
+
 func TestFixedTimersFixTheHelloInterval(t *testing.T) {
 	f := testnet.New(t, testnet.V3, 1).Line(2, radio(t, profile.Settings{Timers: profile.TimersFixed}))
 	if rest(f); fact(f.Routers[0], "hello interval") != "2s" {

@@ -38,8 +38,8 @@ const (
 type Spec struct {
 	// FixedInterval keeps to the Hello interval of the interface, or of an overlay that wraps this one.
 	FixedInterval bool
-	// ByQuality raises the cost of a link that loses Hellos, unless the user has set the interface's.
-	ByQuality bool
+	// ByQuality raises the cost of a link that loses Hellos. With UnlessCostSet, a cost that the user has set stays fixed.
+	ByQuality, UnlessCostSet bool
 	// MarkLife is the age by which a global instance must have followed a scoped one. Zero means a minute.
 	MarkLife time.Duration
 	// Metric is the overlay that gives links their costs before that. It takes part in Hellos and learns of
@@ -140,7 +140,7 @@ func (a *area) newLink(host overlay.Link, s Spec, metric overlay.LinkHooks) *lin
 	table, channel := &l.neighbors, overlay.SharedValue[quality.Channel](host.Settings().Shared)
 	l.neighbors = neighbors{area: a.Area, channel: channel, byID: map[packet.RouterID]*neighbor{}, goodCost: math.MaxUint16}
 	l.sensor = sensor{env: a.env, neighbors: table, channel: channel, changed: l.usabilityChanged}
-	l.coster = coster{env: a.env, neighbors: table, host: host, channel: channel, origins: &l.flooder.origins, metric: metric, byQuality: s.ByQuality}
+	l.coster = coster{env: a.env, neighbors: table, host: host, channel: channel, origins: &l.flooder.origins, metric: metric, spec: s}
 	l.flooder = flooder{env: a.env, neighbors: table, host: host, db: &a.db, channel: channel}
 	l.flooder.updates.waiting = map[packet.Key]*coverage{}
 	l.repairer = repairer{env: a.env, neighbors: table, host: host, db: &a.db, origins: &l.flooder.origins}
