@@ -56,7 +56,7 @@ func TestTopologyHasNetworksAndOneSidedLinks(t *testing.T) {
 	h := packet.LSAHeader{Key: packet.Key{Type: packet.V3Router, Adv: 1}}
 	lsa := router.LSA{Version: packet.V3, LSAStatus: ospf.LSAStatus{Header: h, LSA: packet.NewLSA(packet.V3, h, body.Append(nil, packet.V3))}}
 	got := fmt.Sprint(newGraph(router.Instance{RouterID: 1}, []router.LSA{lsa}).Links)
-	if want := "[{0.0.0.1 0.0.0.9 0.0.0.0 [4] true} {0.0.0.1 net 0.0.0.2#5 0.0.0.0 [3] false}]"; got != want {
+	if want := "[{0.0.0.1 0.0.0.9 0.0.0.0 [4] true []} {0.0.0.1 net 0.0.0.2#5 0.0.0.0 [3] false []}]"; got != want {
 		t.Errorf("got %s, want %s", got, want)
 	}
 }

@@ -37,11 +37,34 @@ type Link struct {
 	Costs []uint16      `json:"metrics"`
 	// OneSided marks a link between routers that only From advertises.
 	OneSided bool `json:"one-sided,omitempty"`
+	// Quality holds the shares of frames that arrive from From and from To. A router knows those of its own radio links.
+	Quality []float64 `json:"quality,omitempty"`
 }
 
-// Label gives the cost, or both if they differ.
+// Label gives the cost, or both if they differ, and then the quality.
 func (l Link) Label() string {
-	return strings.ReplaceAll(strings.Trim(fmt.Sprint(slices.Compact(slices.Clone(l.Costs))), "[]"), " ", "/")
+	label := strings.ReplaceAll(strings.Trim(fmt.Sprint(slices.Compact(slices.Clone(l.Costs))), "[]"), " ", "/")
+	if l.Quality != nil {
+		label += fmt.Sprintf(" (%s/%s)", share(l.Quality[0]), share(l.Quality[1]))
+	}
+	return label
+}
+
+// addQuality adds what a router has measured of its links.
+func (g *Graph) addQuality(self packet.RouterID, neighbors []router.Neighbor) {
+	for _, n := range neighbors {
+		if n.Instance != g.Instance || n.QualityIn == 0 {
+			continue
+		}
+		for i := range g.Links {
+			switch l := &g.Links[i]; [2]string{l.From, l.To} {
+			case [2]string{self.String(), n.RouterID.String()}:
+				l.Quality = []float64{n.QualityOut, n.QualityIn}
+			case [2]string{n.RouterID.String(), self.String()}:
+				l.Quality = []float64{n.QualityIn, n.QualityOut}
+			}
+		}
+	}
 }
 
 // Topology draws the network from the router-LSAs, as DOT, HTML, JSON or NetJSON.
@@ -55,9 +78,15 @@ func Topology(ctx context.Context, c *control.Client, o Options, w io.Writer) er
 	if err != nil {
 		return err
 	}
+	neighbors, err := c.Neighbors(ctx)
+	if err != nil {
+		return err
+	}
 	var graphs []Graph
 	for _, in := range status.Instances {
-		graphs = append(graphs, newGraph(in, lsas))
+		g := newGraph(in, lsas)
+		g.addQuality(in.RouterID, neighbors)
+		graphs = append(graphs, g)
 	}
 	switch {
 	case o.JSON:
@@ -102,9 +131,9 @@ func newGraph(in router.Instance, routerLSAs []router.LSA) Graph {
 	}
 	for e, cost := range costs {
 		if back, both := costs[ends{e.to, e.from, e.area}]; !both {
-			g.Links = append(g.Links, Link{e.from, e.to, e.area, []uint16{cost}, !nodes[e.to].Network})
+			g.Links = append(g.Links, Link{From: e.from, To: e.to, Area: e.area, Costs: []uint16{cost}, OneSided: !nodes[e.to].Network})
 		} else if e.from < e.to {
-			g.Links = append(g.Links, Link{e.from, e.to, e.area, []uint16{cost, back}, false})
+			g.Links = append(g.Links, Link{From: e.from, To: e.to, Area: e.area, Costs: []uint16{cost, back}})
 		}
 	}
 	sort.Slice(g.Links, func(i, j int) bool {

@@ -62,6 +62,27 @@ func (s Settings) checkDefault() error {
 	return nil
 }
 
+// errOneWayLinks tells of a replacement that the user may not expect.
+var errOneWayLinks = fmt.Errorf("the default profile cannot use one-way links, so this interface runs %q, which sends several times as much: "+
+	"leave one-way-links out, or set profile = %[1]q to say that you mean it", MPROSPF)
+
+// becomesMPROSPF reports whether one-way-links is all that takes these settings from the default profile.
+func (s Settings) becomesMPROSPF() bool {
+	oneWay := s.OneWayLinks
+	s.OneWayLinks, s.Profile = false, cmp.Or(s.Profile, Default)
+	return oneWay && s.compact()
+}
+
+// warning is a part that only tells the operator of something, with each Hello.
+type warning struct {
+	link overlay.Link
+	what error
+}
+
+func (warning) Size() (fixed, each int)                       { return 0, 0 }
+func (w warning) WriteHello(*overlay.OutgoingHello)           { w.link.Warn(0, w.what) }
+func (warning) ReadHello(*radio.Peer, *overlay.IncomingHello) {}
+
 // costs is the spec of an overlay that only measures links.
 type costs struct {
 	name    Metric

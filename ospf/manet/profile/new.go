@@ -13,11 +13,12 @@ import (
 func New(s Settings) (overlay.Spec, error) {
 	metricGiven := s.Metric
 	ownScope := s.Scope == "" && len(s.ScopeRadii) == 0
+	replaced := s.becomesMPROSPF()
 	s, err := s.Resolve()
 	if err != nil {
 		return nil, err
 	}
-	var spec overlay.Spec = parts{s, usesReadings(metricGiven)}
+	var spec overlay.Spec = parts{settings: s, readings: usesReadings(metricGiven), replaced: replaced}
 	if s.compact() {
 		spec = s.compactSpec(metricGiven)
 	}

@@ -19,6 +19,7 @@ import (
 type parts struct {
 	settings Settings
 	readings bool // what the radio reports raises costs
+	replaced bool // one-way-links has replaced the default profile
 }
 
 // New implements [overlay.Spec].
@@ -68,6 +69,9 @@ func (a *assembly) Attach(link overlay.Link, spec overlay.Spec) (overlay.LinkHoo
 	on := a.Add(link)
 	on.Describers = append(on.Describers, p.describe)
 	assemble(on, p.settings, p.readings)
+	if p.replaced {
+		on.HelloParts = append(on.HelloParts, warning{link, errOneWayLinks})
+	}
 	return on.Hooks(), nil
 }
 

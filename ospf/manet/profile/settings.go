@@ -91,7 +91,8 @@ func (s Settings) Resolve() (Settings, error) {
 	}
 	given := s
 	s = s.withDefaults()
-	if err := cmp.Or(given.checkBuild(), s.checkRanges(), s.checkMDR(), s.checkCombination(), s.scoped(nil).Validate(), s.tuned(nil).Validate()); err != nil {
+	if err := cmp.Or(given.checkBuild(), s.checkRanges(), s.checkMDR(), s.checkDefault(),
+		s.checkCombination(), s.scoped(nil).Validate(), s.tuned(nil).Validate()); err != nil {
 		return Settings{}, err
 	}
 	return s, nil
@@ -165,7 +166,7 @@ func CheckArea(interfaces ...Settings) error {
 		if a.Scope != b.Scope {
 			return disagree("scope", string(a.Scope), string(b.Scope))
 		}
-		if a.Timers != b.Timers {
+		if (a.Timers == TimersAIAMD) != (b.Timers == TimersAIAMD) {
 			return disagree("timers", string(a.Timers), string(b.Timers))
 		}
 		if a.ScopeInterval != b.ScopeInterval || a.ScopeRefresh != b.ScopeRefresh || !slices.Equal(a.ScopeRadii, b.ScopeRadii) {
