@@ -70,6 +70,7 @@ func (e *Engine) Measure(now time.Duration, index int, m overlay.Measurement) er
 		for _, i := range e.ifaces[index] { // on OSPFv2, one for each subnet
 			for i.neighbor(m.Neighbor) != nil {
 				i.neighbor(m.Neighbor).kill()
+				e.timers.SetBy(&e.backoff.timer, e.now+e.cfg.SPF.Initial) // traffic is being lost, so SPF does not back off
 			}
 		}
 		return nil
