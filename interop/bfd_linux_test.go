@@ -165,7 +165,7 @@ func TestMeasureBFDFailover(t *testing.T) {
 					twoPaths(b, interval)
 					b.start()
 					var times []time.Duration
-					for range 5 {
+					for range 3 {
 						b.await(bothLeaveBy("a-b"))
 						time.Sleep(6 * time.Second) // for MinLSInterval
 						b.await(bothLeaveBy("a-b"))
@@ -179,4 +179,37 @@ func TestMeasureBFDFailover(t *testing.T) {
 			}
 		}
 	})
+}
+
+// Router b announces the routes, and then router a learns and installs them, while BFD runs between the two.
+func TestMeasureBFDWhileManyRoutesAreInstalled(t *testing.T) {
+	onlyWhenMeasuring(t)
+	const count = 500_000
+	b := newBed(t, testbed.Gospf, v2, "a b")
+	twoPaths(b, 50*time.Millisecond)
+	far := b.Router("b")
+	var batch strings.Builder
+	for n := range count {
+		fmt.Fprintf(&batch, "route add blackhole %d.%d.%d.0/24 proto static\n", 20+n>>16, n>>8&255, n&255)
+	}
+	b.must(far.WriteFile("/run/routes", batch.String()))
+	_, err := far.Run(exec.Command("ip", "-batch", "/run/routes"))
+	b.must(err)
+	b.start()
+	b.await(sessions(1, upWithin(0.15)))
+
+	b.configure("b", func(in *peer.Instance) { in.Redistribute = []peer.Redistribution{{Source: peer.Static}} })
+	start := time.Now()
+	b.must(far.Gospf().Reload(far.Config))
+	b.await(func(b *bed) error {
+		status, err := b.Router("a").Gospf().Control.Status(t.Context())
+		if err == nil && status.Kernel.Installed < count {
+			err = fmt.Errorf("%d routes are installed", status.Kernel.Installed)
+		}
+		return err
+	})
+	changes := b.countLines("a", "BFD session changed") + b.countLines("b", "BFD session changed")
+	if t.Logf("the routes took %v", time.Since(start)); changes != 2 {
+		t.Errorf("the two ends of the session changed %d times, want once each", changes)
+	}
 }

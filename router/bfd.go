@@ -113,6 +113,14 @@ func (c *bfdClient) follow(all instances, links []Link) {
 	c.monitor.Set(peers)
 }
 
+// pause has the neighbors of these instances bear a silence, and returns their sessions for the next process.
+func (c *bfdClient) pause(of instances, silence time.Duration) []bfd.Paused {
+	return c.monitor.Pause(silence, func(key bfd.Key) bool {
+		u := c.users[key]
+		return u == nil || slices.ContainsFunc(u.instances, func(in *instance) bool { return slices.Contains(of, in) })
+	})
+}
+
 func quickest(a, b bfd.Timers) bfd.Timers {
 	return bfd.Timers{
 		DesiredMinTx: min(a.DesiredMinTx, b.DesiredMinTx), RequiredMinRx: min(a.RequiredMinRx, b.RequiredMinRx),

@@ -115,10 +115,7 @@ func (r *Router) adopt(p plan) error {
 		at := slices.Index(next, in)
 		moved := at != rank || in.cfg.AnnounceOnly != p.instances[at].cfg.AnnounceOnly || in.name != p.instances[at].name
 		if moved || !reflect.DeepEqual(in.cfg.Accept, p.instances[at].cfg.Accept) {
-			affected[in.rib] = slices.Concat(affected[in.rib], r.prefixesOf(in), slices.Collect(maps.Keys(in.held)))
-			if in.bypass {
-				affected[in.rib] = append(affected[in.rib], in.defaultRoute())
-			}
+			affected[in.rib] = append(affected[in.rib], r.installedBy(in)...)
 		}
 		if moved {
 			r.watchers.reset()
@@ -146,6 +143,7 @@ func (r *Router) adopt(p plan) error {
 	r.watchHostRoutes()
 	r.exporter.exportAll()
 	r.watchDatabase()
+	r.noteRunning()
 	r.tunnels.forget()
 	for _, problem := range r.idleEntries() {
 		r.log.Info(problem.Message, zap.String("instance", problem.Instance))
@@ -190,12 +188,25 @@ func (r *Router) pair(p plan) ([]*instance, error) {
 func (r *Router) newInstance(s *settings) (*instance, error) {
 	cfg := s.base
 	cfg.AuthBootCount, cfg.AuthSequence = r.state.firstSequence(s.routerID)
+	cfg.Restart = r.inheritance(s)
 	engine, err := ospf.New(r.now(), cfg)
 	in := &instance{settings: *s, engine: engine, held: map[netip.Prefix]ospf.External{}, exported: map[netip.Prefix]ospf.External{}, opaque: map[opaqueKey]ospf.Opaque{}}
+	if cfg.Restart.Period > 0 {
+		r.handover.resuming[in] = ospf.Never
+	}
 	if old, missing := r.instances.named(s.name); err == nil && missing == nil && old.speaker == s.speaker {
 		in.opaque = old.opaque
 	}
 	return in, err
+}
+
+// installedBy returns the prefixes whose entries in the FIB may depend on an instance.
+func (r *Router) installedBy(in *instance) []netip.Prefix {
+	prefixes := slices.AppendSeq(r.prefixesOf(in), maps.Keys(in.held))
+	if in.bypass {
+		prefixes = append(prefixes, in.defaultRoute())
+	}
+	return prefixes
 }
 
 // prefixesOf returns all that an instance has routes to, once it has given out its changes.
@@ -231,6 +242,7 @@ func (r *Router) refresh() {
 	if r.host != nil {
 		r.wifi.follow(r.instances, &r.stations)
 		r.host.tune(r.instances, r.log)
+		r.modems.follow(r.instances, r.links)
 	}
 }
 

@@ -30,6 +30,7 @@ func (r *Router) loop() {
 }
 
 func (r *Router) shutDown() error {
+	r.suspend()
 	r.closed = true
 	for _, in := range r.instances {
 		in.engine.Shutdown(r.now())
@@ -49,6 +50,7 @@ func (r *Router) turn() (deadline time.Duration, finished bool) {
 	}
 	r.ports.deliver(now)
 	r.bfd.deliver(now)
+	r.modems.deliver()
 	deadline = min(r.ports.retryAt, r.stations.deliver(now, r.instances, r.links))
 	for _, in := range r.instances {
 		deadline = min(deadline, r.run(in))
@@ -56,6 +58,7 @@ func (r *Router) turn() (deadline time.Duration, finished bool) {
 	for _, in := range r.retiring {
 		deadline = min(deadline, r.run(in))
 	}
+	deadline = min(deadline, r.followRestarts(now))
 	if r.stations.stale { // a neighbor has come or gone
 		deadline = now
 	}

@@ -44,7 +44,7 @@ func (r *Router) Problems() []Problem {
 	if !r.closed {
 		problems = slices.Concat(problems, r.vrfProblems(), r.addressClashes(), r.uplinkProblems(), r.missingSources(r.cfg.Kernel.Source))
 	}
-	problems = append(problems, r.bfdProblems()...)
+	problems = slices.Concat(problems, r.bfdProblems(), r.dlepProblems(), r.restartProblems())
 	if r.host != nil {
 		uses = r.host.uses
 	}

@@ -38,8 +38,8 @@ type Options struct {
 	FIB FIB
 	// Routes replaces the kernel as the source of routes to redistribute.
 	Routes RouteSource
-	// StateDir is a folder in which an automatic router ID and authentication sequence numbers outlive
-	// the process. It is made and written only if there are such. If it is empty, nothing is saved.
+	// StateDir is a folder in which an automatic router ID, authentication sequence numbers and a graceful restart
+	// outlive the process. It is made and written only if there are such. If it is empty, nothing is saved.
 	StateDir string
 }
 
@@ -84,6 +84,8 @@ type Router struct {
 	tunnels  tunnelWatch
 	bfd      bfdClient
 	stations stations
+	modems   modems
+	handover handover
 	wifi     wifiWatch
 }
 
@@ -101,6 +103,8 @@ func Start(ctx context.Context, opts Options) (*Router, error) {
 	r.bfd.init(r)
 	r.stations = stations{change: r.change, troubles: &r.troubles, tasks: &r.tasks, ignored: map[sender]stationKey{}, known: map[stationKey]*station{}}
 	r.ports.ignored = r.stations.ignored
+	r.modems.log, r.modems.stations, r.modems.wake = r.log, &r.stations, r.wake
+	r.handover.resuming = map[*instance]time.Duration{}
 	if opts.FIB != nil {
 		r.rib.fib = newFIBQueue(opts.FIB, &r.troubles)
 	}
@@ -197,14 +201,14 @@ func (r *Router) release() {
 	r.setInstances(nil)
 	r.refresh()
 	r.state.settle()
+	r.handOver()
 	r.mu.Unlock()
 	r.bfd.monitor.Close()
+	r.modems.running.Wait()
 	r.tasks.Wait()
 	r.ports.readers.Wait()
 	for _, b := range r.ribs {
-		if b.fib != nil {
-			r.err = errors.Join(r.err, b.fib.Close())
-		}
+		r.err = errors.Join(r.err, r.closeFIB(b))
 	}
 	close(r.done)
 }

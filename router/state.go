@@ -39,7 +39,8 @@ type stateFile struct {
 	// Sequence is above each authentication sequence number that has been sent, and wraps with them.
 	Sequence uint32 `json:"auth-sequence,omitempty"`
 	// BootCount is above the high half of each 64-bit one.
-	BootCount uint32 `json:"auth-boot-count,omitempty"`
+	BootCount uint32         `json:"auth-boot-count,omitempty"`
+	Restart   *restartRecord `json:"graceful-restart,omitempty"`
 
 	used uint32 // the highest sequence number of this run
 }
@@ -138,7 +139,7 @@ func (d *stateDir) save(id packet.RouterID) {
 	}
 	if err != nil {
 		d.troubles.note(CauseState, "", fmt.Errorf(
-			"the router ID and sequence numbers may not outlive a restart: %w: make %s writable, or choose another folder", err, d.path))
+			"the router ID, sequence numbers and routes may not outlive a restart: %w: make %s writable, or choose another folder", err, d.path))
 	}
 }
 

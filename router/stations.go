@@ -82,6 +82,32 @@ func (s *stations) forget(index int, hardware net.HardwareAddr) {
 	s.stale = true
 }
 
+// forgetSource forgets all that one source has reported of a link.
+func (s *stations) forgetSource(index int, source string) {
+	for key, st := range s.known {
+		if key.index == index && st.reading.Source == source {
+			s.forget(index, net.HardwareAddr(key.hardware))
+		}
+	}
+}
+
+// neighborsOf returns the addresses of the neighbors that have been found to be a station.
+func (s *stations) neighborsOf(index int, hardware net.HardwareAddr) (addrs []netip.Addr) {
+	key := stationKey{index, string(hardware)}
+	for to, st := range s.given {
+		if st == s.known[key] {
+			addrs = append(addrs, to.addr)
+		}
+	}
+	for from, by := range s.ignored {
+		if by == key {
+			addrs = append(addrs, from.addr)
+		}
+	}
+	slices.SortFunc(addrs, netip.Addr.Compare)
+	return slices.Compact(addrs)
+}
+
 // neighborChanged notes a neighbor that has come or gone. Readings end with their neighbor.
 func (s *stations) neighborChanged(in *instance, e ospf.Event) {
 	if len(s.known)+len(s.given) == 0 || e.Was != overlay.Down && e.State != overlay.Down {

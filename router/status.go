@@ -22,6 +22,8 @@ type Instance struct {
 	Version  packet.Version  `json:"version"`
 	IPv4     bool            `json:"ipv4"`
 	ospf.Counters
+	// Restart is empty unless the instance began with a graceful restart.
+	Restart ospf.RestartState `json:"graceful-restart,omitempty"`
 }
 
 // FIBStatus counts routes by how far they have come.
@@ -71,7 +73,7 @@ func (r *Router) Status() Status {
 	defer r.mu.Unlock()
 	s := Status{Uptime: ospf.Seconds(r.now().Seconds())}
 	for _, in := range r.instances {
-		s.Instances = append(s.Instances, Instance{in.name, in.routerID, in.version, in.ipv4, in.engine.Counters()})
+		s.Instances = append(s.Instances, Instance{in.name, in.routerID, in.version, in.ipv4, in.engine.Counters(), in.engine.RestartState()})
 	}
 	for _, b := range r.ribs {
 		if b.kernel != nil {

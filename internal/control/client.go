@@ -130,6 +130,11 @@ func (c *Client) BFDSessions(ctx context.Context) ([]router.BFDSession, error) {
 	return list[router.BFDSession](ctx, c, "bfd-sessions")
 }
 
+// Modems is [router.Router.Modems].
+func (c *Client) Modems(ctx context.Context) ([]router.Modem, error) {
+	return list[router.Modem](ctx, c, "modems")
+}
+
 // Database is [router.Router.Database].
 func (c *Client) Database(ctx context.Context) ([]router.LSA, error) {
 	return list[router.LSA](ctx, c, "database")

@@ -50,6 +50,7 @@ func NewHandler(r *router.Router, level zap.AtomicLevel, reload func() error) ht
 	serveList(mux, "border-routers", r.BorderRouters)
 	serveList(mux, "overlays", r.Overlays)
 	serveList(mux, "bfd-sessions", r.BFDSessions)
+	serveList(mux, "modems", r.Modems)
 	serveList(mux, "problems", r.Problems)
 	serveList(mux, "findings", r.Examine)
 	mux.HandleFunc("GET /v1/path", func(w http.ResponseWriter, req *http.Request) {

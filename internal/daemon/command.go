@@ -40,6 +40,7 @@ func Command() *cobra.Command {
 		Short: "OSPF daemon for wired and radio networks",
 		Long: `gospfd runs OSPFv2 and OSPFv3 in the foreground, and logs to standard error.
 SIGHUP reloads its file. SIGTERM flushes its LSAs, removes its routes and ends it.
+SIGUSR2 ends it with its routes in place, where graceful-restart is set.
 
 Without a file, --manet and --wired run OSPFv2 for IPv4 and OSPFv3 for IPv6
 on the interfaces named, and announce the loopback's addresses. --lan adds a

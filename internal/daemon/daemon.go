@@ -36,9 +36,11 @@ type daemon struct {
 }
 
 func run(ctx context.Context, f flags, stderr io.Writer) error {
-	hangups := make(chan os.Signal, 1)
+	hangups, restarts := make(chan os.Signal, 1), make(chan os.Signal, 1)
 	signal.Notify(hangups, syscall.SIGHUP)
 	defer signal.Stop(hangups)
+	notifyOfRestart(restarts)
+	defer signal.Stop(restarts)
 	signal.Ignore(syscall.SIGPIPE) // routing goes on when the log's reader has gone
 
 	tuneRuntime()
@@ -76,7 +78,7 @@ func run(ctx context.Context, f flags, stderr io.Writer) error {
 	d.serveMetrics(metrics)
 	defer d.stopMetrics()
 	defer d.serve(socket, control.NewHandler(d.router, d.level, d.reload))()
-	return d.supervise(ctx, hangups)
+	return d.supervise(ctx, hangups, restarts)
 }
 
 func (d *daemon) start(ctx context.Context) (*router.Router, error) {
@@ -88,7 +90,7 @@ func (d *daemon) start(ctx context.Context) (*router.Router, error) {
 }
 
 // supervise answers signals and the service manager until the router has stopped.
-func (d *daemon) supervise(ctx context.Context, hangups <-chan os.Signal) error {
+func (d *daemon) supervise(ctx context.Context, hangups, restarts <-chan os.Signal) error {
 	d.log.Info("running", zap.String("version", version.Number()), zap.String("socket", d.flags.socket))
 	d.notify("READY=1")
 	releaseStartupCode()
@@ -100,6 +102,10 @@ func (d *daemon) supervise(ctx context.Context, hangups <-chan os.Signal) error 
 		case <-watchdog:
 			d.router.Status() // waits for the loop, so that a stuck one is noticed
 			d.notify("WATCHDOG=1")
+		case <-restarts:
+			d.log.Info("stopping for a restart")
+			d.notify("STOPPING=1")
+			return d.router.Suspend()
 		case <-ctx.Done():
 			d.log.Info("stopping")
 			d.notify("STOPPING=1")

@@ -40,6 +40,7 @@ type View func(context.Context, *control.Client, Options, io.Writer) error
 // facts are what filters look at.
 type facts struct {
 	instance    string
+	anyInstance bool     // it concerns them all
 	sharedBy    []string // instances
 	interfaces  []string
 	state, kind string
@@ -49,7 +50,7 @@ type facts struct {
 }
 
 func (o Options) keeps(f facts) bool {
-	return (o.Instance == "" || o.Instance == f.instance || slices.Contains(f.sharedBy, o.Instance)) &&
+	return (o.Instance == "" || f.anyInstance || o.Instance == f.instance || slices.Contains(f.sharedBy, o.Instance)) &&
 		(o.Interface == "" || slices.Contains(f.interfaces, o.Interface)) &&
 		(o.State == "" || strings.EqualFold(o.State, f.state)) &&
 		(o.Type == "" || strings.HasPrefix(f.kind, strings.ToLower(o.Type))) &&

@@ -49,6 +49,7 @@ func Show(rich show.RichForms) *cobra.Command {
 		s.command("interfaces", "List the interfaces that OSPF runs on", show.Interfaces, "area interface state", "interface"),
 		s.command("neighbors", "List the neighbors", show.Neighbors, "area interface state router", "neighbor", "neighbours"),
 		s.command("bfd", "List the BFD sessions", show.BFD, "interface state router"),
+		s.command("dlep", "List the modems and what they report", show.DLEP, "interface", "modems"),
 		s.command("database", "List the LSAs", show.Database, "area interface router type detail"),
 		s.command("routes [ADDRESS | PREFIX]", "List the routes", show.Routes, "area interface type", "route"),
 		s.command("border-routers", "List the area border and AS boundary routers", show.BorderRouters, "area router"),

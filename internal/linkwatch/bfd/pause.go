@@ -9,19 +9,23 @@ import "time"
 // pauseLimit bounds the wait for remote systems to agree to a pause.
 const pauseLimit = 2 * time.Second
 
-// Pause has the remote systems bear a silence of this length, and ends the sessions that are up without a word.
-// It returns them for [Monitor.Resume].
-func (m *Monitor) Pause(silence time.Duration) (paused []Paused) {
+// Pause has the remote systems bear a silence of this length, and ends the chosen sessions that are up
+// without a word. It returns them for [Monitor.Resume].
+func (m *Monitor) Pause(silence time.Duration, chosen func(Key) bool) (paused []Paused) {
 	m.eachUp(func(w *watch) {
-		w.Pause(silence)
-		m.run(w)
+		if chosen(w.peer.Key) {
+			w.Pause(silence)
+			m.run(w)
+		}
 	})
 	for limit := m.now() + pauseLimit; m.now() < limit && !m.settled(); {
 		time.Sleep(5 * time.Millisecond)
 	}
 	m.eachUp(func(w *watch) {
-		paused = append(paused, Paused{w.peer, w.local, w.remote.My, w.port})
-		m.remove(w)
+		if chosen(w.peer.Key) {
+			paused = append(paused, Paused{w.peer, w.local, w.remote.My, w.port})
+			m.remove(w)
+		}
 	})
 	return paused
 }
