@@ -14,6 +14,7 @@ import (
 
 	"github.com/gospf/gospf/config"
 	"github.com/gospf/gospf/ospf"
+	"github.com/gospf/gospf/ospf/overlay"
 	"github.com/gospf/gospf/ospf/packet"
 )
 
@@ -254,12 +255,28 @@ func speaks(i ospf.Interface, v packet.Version) bool {
 	}))
 }
 
+// shareLinks gives each interface with an overlay what the instances that already run on its link share.
+func (r *Router) shareLinks(interfaces []ospf.Interface) {
+	shared := map[int]*overlay.Shared{}
+	for _, in := range r.instances {
+		for _, i := range in.running {
+			shared[i.Index] = cmp.Or(shared[i.Index], i.Shared)
+		}
+	}
+	for n := range interfaces {
+		if i := &interfaces[n]; i.Overlay != nil {
+			i.Shared = cmp.Or(shared[i.Index], new(overlay.Shared))
+		}
+	}
+}
+
 func (r *Router) configure(in *instance) {
 	cfg := in.base
 	cfg.Epoch = r.epoch
 	// An instance waits for the one that it replaces, since neighbors could not tell the two apart.
 	if len(in.running) > 0 || !slices.ContainsFunc(r.retiring, func(old *instance) bool { return old.speaker == in.speaker }) {
 		cfg.Interfaces = in.selectLinks(r.links)
+		r.shareLinks(cfg.Interfaces)
 	}
 	if !in.configured || !reflect.DeepEqual(cfg.Interfaces, in.running) {
 		if err := in.engine.Configure(r.now(), cfg); err != nil {
