@@ -51,12 +51,12 @@ func (i *iface) authenticate(n *neighbor, p *packet.Packet, d Datagram) (*packet
 		i.reject(CauseAuthentication, p.RouterID, d.Src, "%v", err)
 	case key == nil:
 		return nil, ring.empty() || i.takesUnsigned(n, p, d.Src)
-	case p.RouterID == i.e.id: // it could never answer a challenge
-		return key, true
 	case lostLLS && numbered(key) && (i.open || i.overlaid):
 		i.reject(CauseAuthentication, p.RouterID, d.Src, "the LLS block of its signed %s is missing or altered, so the packet is ignored", p.Type)
 	case challenged && p.AuthReserved != 0:
 		return key, i.fresh(challenges, n, p, d.Src)
+	case p.RouterID == i.e.id: // no neighbor's numbers apply to it
+		return key, true
 	case n != nil && n.replay.replayed(p, key):
 		i.reject(CauseReplay, p.RouterID, d.Src, "its sequence number went back: the packet is a replay, or it restarted without its state")
 	default:
