@@ -149,7 +149,7 @@ func (x *exporter) hold(in *instance, p netip.Prefix, want ospf.External, wanted
 	held := false
 	if wanted && in.rib.kernel != nil {
 		route, ok := x.hostRoutes.best(p, in.rib.table)
-		held = ok && route.metric > in.rib.metric
+		held = ok && !route.noCarrier && route.metric > in.rib.metric
 	}
 	was, wasHeld := in.held[p]
 	switch {
