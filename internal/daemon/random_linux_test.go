@@ -131,8 +131,8 @@ func upsetHost(t *testing.T, random *rand.Rand) {
 		if got, err := a.ourRoutes(); err != nil || !slices.Equal(got, right) {
 			return fmt.Errorf("the kernel has %q, want %q (%w)\n%s", got, right, err, a.process.Log())
 		}
-		if out := a.ip("route show table all proto 89"); strings.Contains(out, "dead") || strings.Count(out, " src ") != 2 {
-			return fmt.Errorf("the kernel has:\n%s", out)
+		if out, err := a.tryIP("route show table all proto 89"); strings.Contains(out, "dead") || strings.Count(out, " src ") != 2 {
+			return fmt.Errorf("the kernel has (%w):\n%s", err, out)
 		}
 		return a.sendsByOSPF()
 	})
