@@ -21,7 +21,7 @@ const (
 const (
 	// A cost follows a link's quality once their logarithms differ by leastStep over the root of the estimate's memory,
 	// and by noiseStep standard errors. Each change crosses the whole area, so beyond manyRouters the steps grow.
-	leastStep, noiseStep, manyRouters = 1.2, 0.7, 40
+	leastStep, noiseStep, manyRouters = 0.9, 0.7, 40
 	// A link is advertised, and is kept two-way, if it costs at most so many times the best path to the same router.
 	useMargin, wantedMargin = 1.2, 4
 	// sureHops is the most that a link can be worth and be used before the far end has advertised it.

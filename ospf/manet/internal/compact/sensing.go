@@ -98,7 +98,7 @@ func (s *sensor) hear(n *neighbor, m *message) time.Duration {
 	state.heard, state.count, state.interval, state.missing, state.leaving = now, m.count, m.next, 0, false
 	s.expect(n)
 	s.setOverdue(n, false)
-	return span(m.next, min(state.link.Lifetime(rareChance), longestLife)+1) + minSlack
+	return span(m.next, min(state.link.Lifetime(rareChance, !s.neighbors.hasDetour(n)), longestLife)+1) + minSlack
 }
 
 // open starts to measure a radio. If another had the neighbor's address before, nothing carries over.
@@ -182,7 +182,9 @@ func (s *sensor) judge(n *neighbor) {
 	tolerated := state.link.Tolerated(min(max(doubt, leastDoubt), mostDoubt))
 	if state.link.Silence() > tolerated && !s.neighbors.hasDetour(n) {
 		if tolerated++; !state.link.Flawless() {
-			tolerated = max(tolerated, state.link.Lifetime(rareChance))
+			// The link stays, but at once costs more, so that a longer way round is taken if there is one.
+			tolerated = max(tolerated, state.link.Lifetime(rareChance, true))
+			state.link.Forget()
 		}
 	}
 	s.setOverdue(n, state.overdue || state.link.Silence() > tolerated)

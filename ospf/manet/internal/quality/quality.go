@@ -14,7 +14,7 @@ const (
 	// An estimate rests on about shortMemory Hellos where routers move, and on longMemory where they rest. The memory
 	// grows by memoryGrowth with each Hello that we send, and is cut to memoryCut of itself when a good link comes or goes.
 	shortMemory, longMemory = 10.0, 64.0
-	memoryGrowth, memoryCut = 1.25, 0.25
+	memoryGrowth, memoryCut = 1.25, 0.5
 	// A link is good once it has had this share over seasoned Hellos, and has ended when so many in a row are missing.
 	good, seasoned = 0.75, 8
 	// startup is the Hellos of ours within which we meet the neighbors that were there before us.
@@ -41,7 +41,7 @@ const (
 	// A link at rest is worth out^-forwardPower · in^-reversePower perfect ones: the way back carries only link-layer
 	// ACKs. The powers are above ETX's, since a frame that runs out of retries is lost. On the move they are movingPower
 	// times as high, since a link that loses some frames now may lose most before others hear of it.
-	forwardPower, reversePower, movingPower = 1.7, 1.2, 1.5
+	forwardPower, reversePower, movingPower = 1.5, 1.1, 1.7
 )
 
 // average is a share of Hellos that arrived, with a fading memory.
@@ -170,9 +170,12 @@ func (l *Link) add(arrived float64) {
 	case l.run >= cleanRun && l.luck < luckyChance:
 		l.heard.arrived = l.heard.all
 	case math.Abs(l.recent.with(0, 0)-share) > changeErrors*standardError:
-		l.heard = l.recent
+		l.Forget()
 	}
 }
+
+// Forget leaves the estimate only its last few Hellos, for a link that has changed.
+func (l *Link) Forget() { l.heard = l.recent }
 
 // Clean reports whether the link has lost nothing of late.
 func (l *Link) Clean() bool { return l.run >= cleanRun }
@@ -264,12 +267,14 @@ func (l *Link) Tolerated(chance float64) int {
 	return Run(min(l.share(l.atLast), l.atLast.with(1-l.channel.Loss(), cautiousWeight)), chance)
 }
 
-// Lifetime is Tolerated for a link that must not be given up by mistake. It allows for one that is weaker than it
-// has seemed, or too new to have shown its loss.
-func (l *Link) Lifetime(chance float64) int {
+// Lifetime is Tolerated for a link that must not be given up by mistake. It allows for one that is too new to have
+// shown its loss, and, if it is the sole way to the far end, for one that is weaker than it has seemed.
+func (l *Link) Lifetime(chance float64, sole bool) int {
 	const unseenLosses = 3
 	share := l.share(l.atLast)
-	share *= share
+	if sole {
+		share *= share
+	}
 	if l.count < seasoned {
 		share = min(share, float64(l.count+1)/float64(l.count+1+unseenLosses))
 	}

@@ -64,11 +64,11 @@ func TestANewLinkIsTrustedOnlyWhereLinksDoNotFade(t *testing.T) {
 	}
 }
 
-func TestTheMemoryIsShortWhileGoodLinksEnd(t *testing.T) {
+func TestTheMemoryShortensWhenAGoodLinkEnds(t *testing.T) {
 	a := newAir(1, 1)
 	a.run(100)
 	a.shares[1] = 0
-	if a.run(seasoned); a.Memory() > longMemory/3 {
+	if a.run(seasoned); a.Memory() > 0.6*longMemory {
 		t.Errorf("the memory is %v", a.Memory())
 	}
 }
@@ -121,5 +121,14 @@ func TestInstancesShareALinkUntilTheLastLetsGo(t *testing.T) {
 	first.Close()
 	if first.Close(); c.Open(radio) == first {
 		t.Error("a link outlived its users")
+	}
+}
+
+func TestOnlyASoleLinkIsGivenTheBenefitOfTheDoubt(t *testing.T) {
+	a := newAir(0.5)
+	a.run(200)
+	const chance = 0.0001
+	if spare, sole := a.all[0].Lifetime(chance, false), a.all[0].Lifetime(chance, true); spare > 18 || sole < 2*spare {
+		t.Errorf("a link lives through %d missing Hellos, and a sole one through %d", spare, sole)
 	}
 }
