@@ -118,6 +118,11 @@ func (c collector) Collect(out chan<- prometheus.Metric) {
 		s.add(bfdPackets, float64(b.Received), b.Interface, b.RouterID.String(), b.Addr.String(), "received")
 	}
 	maps.Copy(s, c.problems.update(func(counts samples) {
+		for _, m := range c.router.Modems() {
+			if s.add(dlepUp, 0, m.Interface); m.Established {
+				s.add(dlepUp, 1, m.Interface)
+			}
+		}
 		for _, p := range c.router.Problems() {
 			counts.add(problems, float64(p.Count), p.Instance, p.Interface, string(p.Cause))
 		}
@@ -162,6 +167,7 @@ var (
 	linkQuality   = &metric{"link_quality_ratio", "The share of frames that cross a radio link.", []string{"process", "interface", "neighbor", "direction"}}
 	bfdUp         = &metric{"bfd_session_up", "Whether a BFD session is up.", []string{"interface", "neighbor", "address"}}
 	bfdPackets    = &metric{"bfd_packets_total", "A BFD session's packets.", []string{"interface", "neighbor", "address", "direction"}}
+	dlepUp        = &metric{"dlep_session_up", "Whether there is a session with an interface's modem.", []string{"interface"}}
 	problems      = &metric{"problems_total", "Faults seen; gospf doctor explains them.", []string{"process", "interface", "cause"}}
 )
 

@@ -183,6 +183,11 @@ func Status(ctx context.Context, c *control.Client, o Options, w io.Writer) erro
 	for _, in := range s.Instances {
 		t.row(in.Name, in.RouterID, s.Uptime, in.LSAs, in.Routes, in.SPFRuns)
 	}
+	for _, in := range s.Instances {
+		if in.Restart != "" {
+			fmt.Fprintf(t, "graceful restart of %s: %s\n", cell(in.Name), in.Restart)
+		}
+	}
 	if k := s.Kernel; k != nil {
 		fmt.Fprintf(t, "\nkernel routes: %d installed, %d pending, %d failed\n", k.Installed, k.Pending, k.Failed)
 	}
