@@ -150,6 +150,26 @@ check_upgrade() {
 	await has_routes 89
 }
 
+# lose_nothing runs a command that restarts the service, while the peer pings us.
+lose_nothing() {
+	pid=$(property MainPID)
+	in_peer ping -q -i 0.05 -c 200 -I 10.0.0.2 10.0.0.1 >/pings &
+	"$@" >/dev/null
+	! is MainPID "$pid" || fail "the old daemon still runs"
+	wait
+	grep -q ' 0% packet loss' /pings || fail "$*: $(cat /pings)"
+	await sh -c '[ "$(gospf show status --json | grep -c "\"completed\"")" = 2 ]'
+}
+
+check_graceful() {
+	sed -i '/^version = /a graceful-restart = true' $config
+	systemctl reload gospfd
+	await peer_has_route 10.0.0.1
+	sleep 10 # a restart is helped only in a network that is at rest
+	lose_nothing systemctl restart gospfd
+	lose_nothing dpkg --install /gospf.deb
+}
+
 check_stop() {
 	systemctl stop gospfd
 	expect Result success
@@ -189,7 +209,7 @@ check_purge() {
 	[ -z "$left" ] || fail "left behind: $left"
 }
 
-for check in install bad_start routing confinement reload watchdog crash upgrade stop zebra purge; do
+for check in install bad_start routing confinement reload watchdog crash upgrade graceful stop zebra purge; do
 	check_$check
 	echo "ok $check"
 done

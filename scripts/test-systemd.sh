@@ -34,7 +34,7 @@ trap clean_up EXIT
 trap 'exit 1' INT TERM
 
 [ -x "$BASE/lib/systemd/systemd" ] ||
-	debootstrap --variant=minbase --include=systemd,systemd-sysv,dbus,iproute2,frr,procps bookworm "$BASE" >&2
+	debootstrap --variant=minbase --include=systemd,systemd-sysv,dbus,iproute2,iputils-ping,frr,procps bookworm "$BASE" >&2
 root=$work/root
 cp -a "$BASE" "$root"
 cp "$1" "$root/gospf.deb"
