@@ -4,7 +4,7 @@
 #   scripts/test-kernel.sh [SCENARIO...]      (default: all of scripts/kernel/scenarios)
 #
 # A scenario is a name in that folder, or the path of a file. docs/kernel-tests.md tells how to write one.
-# VERBOSE=1 shows all output. PROGRAMS names more programs to copy into the machine; a gospfd or gospf
+# VERBOSE=1 shows all output. PROGRAMS names more programs to copy into the machine; a gospfd
 # among them is used in place of a new build. The kernel is kept in CACHE.
 set -euo pipefail
 export PATH="$PATH:/usr/sbin:/sbin"
@@ -59,6 +59,13 @@ add_program() {
 	[ -x "$root/usr/bin/${1##*/}" ] || fail "$1 is not a program"
 }
 
+# add_daemon builds gospfd under a name and with some tags, unless PROGRAMS has brought that name.
+add_daemon() {
+	[ ! -e "$root/usr/bin/$1" ] || return 0
+	go build -C "$top" -tags "$2" -ldflags -s -o "$work/$1" ./cmd/gospfd
+	add_program "$work/$1"
+}
+
 # add_modules copies the modules that the scenarios load, and those that they depend on.
 add_modules() {
 	local modules=$root/lib/modules/$release
@@ -75,7 +82,7 @@ work=$(mktemp -d)
 trap 'rm -rf "$work"' EXIT
 trap 'exit 1' INT TERM
 root=$work/root
-mkdir -p "$root"/{bin,sbin,usr/bin,scenarios,proc,sys,dev,run,tmp,var}
+mkdir -p "$root"/{bin,sbin,usr/bin,scenarios,src,proc,sys,dev,run,tmp,var}
 
 (($#)) || set -- "$top"/scripts/kernel/scenarios/*.sh
 for scenario; do
@@ -84,6 +91,7 @@ for scenario; do
 	cp "$scenario" "$root/scenarios/"
 done
 cp "$top"/scripts/kernel/{init,lib.sh} "$root"
+cp -R "$top"/{packaging/openwrt,examples/meshnet-lab} "$root/src"
 
 install_tools
 fetch_kernel
@@ -91,9 +99,9 @@ add_modules
 for program in busybox dash ip tc iw wg ${PROGRAMS:-}; do
 	add_program "$(command -v "$program" || echo "$program")"
 done
-for program in gospfd gospf; do
-	[ -e "$root/usr/bin/$program" ] || (cd "$top" && go build -o "$work/$program" "./cmd/$program" && add_program "$work/$program")
-done
+add_daemon gospfd ''
+if grep -q gospfd-small "$root"/scenarios/*; then add_daemon gospfd-small small,nethttpomithttp2; fi
+[ -e "$root/usr/bin/gospf" ] || ln -s gospfd "$root/usr/bin/gospf"
 (cd "$root" && find . | cpio --quiet -o -H newc -R 0:0) >"$work/initrd"
 
 # With -icount the machine's clock counts instructions and skips idle time, so that waiting

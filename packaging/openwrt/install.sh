@@ -1,12 +1,19 @@
 #!/bin/sh
 # Lays out the OpenWrt package's files: install.sh GOSPFD FOLDER
 set -eu
-files=$(dirname "$0")/files
-install -D -m 755 "$1" "$2/usr/sbin/gospfd"
-install -D -m 755 "$files/gospfd.init" "$2/etc/init.d/gospfd"
-install -D -m 600 "$files/gospfd.config" "$2/etc/config/gospfd"
-install -D -m 644 "$files/uci.sh" "$2/usr/lib/gospf/uci.sh"
-install -d -m 700 "$2/etc/gospf"
-install -d "$2/usr/bin" "$2/lib/upgrade/keep.d"
-ln -sf ../sbin/gospfd "$2/usr/bin/gospf"
-echo /etc/gospf/ >"$2/lib/upgrade/keep.d/gospfd-keys"
+files=$(dirname "$0")/files root=$2
+
+# put MODE FILE PATH
+put() {
+	mkdir -p "$root${3%/*}"
+	cp "$2" "$root$3"
+	chmod "$1" "$root$3"
+}
+put 755 "$1" /usr/sbin/gospfd
+put 755 "$files/gospfd.init" /etc/init.d/gospfd
+put 600 "$files/gospfd.config" /etc/config/gospfd
+put 644 "$files/uci.sh" /usr/lib/gospf/uci.sh
+mkdir -p "$root/etc/gospf" "$root/usr/bin" "$root/lib/upgrade/keep.d"
+chmod 700 "$root/etc/gospf"
+ln -sf ../sbin/gospfd "$root/usr/bin/gospf"
+echo /etc/gospf/ >"$root/lib/upgrade/keep.d/gospfd-keys"
