@@ -14,4 +14,4 @@ on n2 dash -s local 0002 </src/meshnet-lab/gospf_stop.sh
 eventually unrouted 1 2
 gospf show status --socket /run/lab/0001/socket
 dash -s local </src/meshnet-lab/gospf_stop.sh
-not pidof gospfd
+eventually not pidof gospfd
