@@ -121,6 +121,9 @@ type Radio struct {
 	Loss float64
 	// EdgeLoss is a further share lost at the edge of the range. It grows with the fourth power of distance.
 	EdgeLoss float64
+	// LossBytes, if set, is the length of routing frame that Loss and EdgeLoss hold for. A longer one is lost more
+	// often and a shorter one less, as under bit errors. It needs a channel without Rate.
+	LossBytes int
 	// Rate is in kbit/s. If it is not zero, frames take time, wait in queues, and collide.
 	Rate float64
 	// Queue is how many routing frames, and how many data frames, may wait at one radio.

@@ -1,6 +1,7 @@
 package sim
 
 import (
+	"math"
 	"slices"
 
 	"github.com/gospf/gospf/ospf"
@@ -50,18 +51,30 @@ func (n *network) send(r *router, d *ospf.Datagram) {
 		n.channel.enqueue(r.index, frame{to: to, size: size, routing: &kept})
 	case to == everyone:
 		for _, hearer := range n.world.heardBy(r.index) {
-			if n.survives(r.index, int(hearer), 1) {
+			if n.frameSurvives(r.index, int(hearer), 1, size) {
 				n.deliver(int(hearer), d, radioIndex)
 			}
 		}
-	case n.world.reaches(r.index, to) && n.survives(r.index, to, n.Radio.Tries):
+	case n.world.reaches(r.index, to) && n.frameSurvives(r.index, to, n.Radio.Tries, size):
 		n.deliver(to, d, radioIndex)
 	}
 }
 
 // survives draws whether any of so many tries between two radios in range gets through.
 func (n *network) survives(from, to, tries int) bool {
+	return n.anyTrySurvives(n.world.loss(from, to), tries)
+}
+
+// frameSurvives is survives for a routing frame, of which each LossBytes must get through.
+func (n *network) frameSurvives(from, to, tries, size int) bool {
 	loss := n.world.loss(from, to)
+	if n.Radio.LossBytes > 0 {
+		loss = 1 - math.Pow(1-loss, float64(size)/float64(n.Radio.LossBytes))
+	}
+	return n.anyTrySurvives(loss, tries)
+}
+
+func (n *network) anyTrySurvives(loss float64, tries int) bool {
 	for range tries {
 		if loss == 0 || n.losses.Float64() >= loss {
 			return true

@@ -102,7 +102,11 @@ func (r Radio) check() error {
 	if r.Fading && (r.RangeSpread != 0 || r.EdgeLoss != 0) {
 		return errors.New("fading has its own one-way links and loss at the edge: leave out range-spread and edge-loss")
 	}
+	if r.LossBytes != 0 && (r.Fading || r.Rate != 0) {
+		return errors.New("loss-bytes is for the channel without a rate limit: leave out rate and fading")
+	}
 	return cmp.Or(rate,
+		within("loss-bytes", r.LossBytes, 0, 65535),
 		within("tries", r.Tries, 1, 15),
 		within("range", r.Range, 1, maxMeters),
 		within("range-spread (a share, not a percentage)", r.RangeSpread, 0, 0.99),

@@ -27,8 +27,6 @@ func readCompound(f *Findings, outcomes [][]sweep.Outcome) {
 		r := ratios(where(all, "profile", profile), where(all, "profile", "mpr-ospf"), measure)
 		f.claim(paper, more && slices.Min(r) > 1 || !more && slices.Max(r) < 1, "%s times that of `mpr-ospf`", list("%.2f", r))
 	}
-	compare("Adjacencies of `mpr-sp` outlive MPR ones", "mpr-sp", "adjacency-lifetime-s", true)
-	compare("Adjacencies of `or-sp` outlive MPR ones", "or-sp", "adjacency-lifetime-s", true)
 	compare("`or-sp` takes longer paths", "or-sp", "stretch", true)
 	compare("`slot-u` sends less", "slot-u", "control-kbit-s", false)
 	compare("`mpr-sp` sends less", "mpr-sp", "control-kbit-s", false)

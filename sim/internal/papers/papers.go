@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/gospf/gospf/sim"
 	"github.com/gospf/gospf/sim/internal/sweep"
 )
 
@@ -15,12 +16,14 @@ type Experiment struct {
 	Name, Title string
 	// sweeps are flags of `gospf sim`, each with a value.
 	sweeps []string
+	// adjust, if set, changes a sweep's scenarios in a way that no flag can.
+	adjust func(sweep int, s *sim.Scenario)
 	// read gets the outcomes of each sweep.
 	read func(f *Findings, outcomes [][]sweep.Outcome)
 }
 
 // Experiments lists them all.
-var Experiments = []Experiment{slotDensity, compound, clusters, growth, frontier, selfTuning, appendixE}
+var Experiments = []Experiment{slotDensity, compound, lifetimes, clusters, growth, frontier, frontierAlone, selfTuning, besideMDR}
 
 // Findings are what an experiment gave.
 type Findings struct {
@@ -38,13 +41,17 @@ func (e Experiment) Run(extra string, run func([]sweep.Case) ([]sweep.Outcome, e
 	f := &Findings{Charts: map[string]string{}, title: e.Title}
 	var cases []sweep.Case
 	var counts []int
-	for _, flags := range e.sweeps {
+	for n, flags := range e.sweeps {
 		flags = strings.TrimSpace(flags + " " + extra)
 		more, err := casesOf(flags)
 		if err != nil {
 			return nil, fmt.Errorf("%s: %w", e.Name, err)
 		}
-		f.commands, cases, counts = append(f.commands, "gospf sim "+flags), append(cases, more...), append(counts, len(more))
+		for k := 0; e.adjust != nil && k < len(more); k++ {
+			e.adjust(n, &more[k].Scenario)
+		}
+		f.commands = slices.Compact(append(f.commands, "gospf sim "+flags))
+		cases, counts = append(cases, more...), append(counts, len(more))
 	}
 	all, err := run(cases)
 	if err != nil {

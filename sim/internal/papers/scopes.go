@@ -5,7 +5,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/gospf/gospf/sim/internal/chart"
 	"github.com/gospf/gospf/sim/internal/report"
 	"github.com/gospf/gospf/sim/internal/sweep"
 )
@@ -77,31 +76,4 @@ func exponent(outcomes []sweep.Outcome, measure string) float64 {
 	}
 	n := float64(len(outcomes))
 	return (n*sumXY - sumX*sumY) / (n*sumXX - sumX*sumX)
-}
-
-const frontierFlags = " --profile slot-u --scope hsls,afhsls --scope-interval 6 --scope-refresh 48 " +
-	"--speed 20 --min-speed 0 --pause 0,80,300 --warmup 100"
-
-var frontier = Experiment{
-	Name: "afhsls", Title: "HSLS with an active frontier",
-	sweeps: []string{"--nodes 50 --area 1200x400 --duration 900" + frontierFlags, "--nodes 100 --area 1500x640 --duration 500" + frontierFlags},
-	read:   readFrontier,
-}
-
-func readFrontier(f *Findings, outcomes [][]sweep.Outcome) {
-	all := slices.Concat(outcomes...)
-	active, plain := where(all, "scope", "afhsls"), where(all, "scope", "hsls")
-	saved, bytes := percentLess(active, plain, "update-packets"), percentLess(active, plain, "update-kbit-s")
-	lines := chart.Lines{Title: "LS Updates that AFHSLS saves against HSLS, %", XLabel: "pause, s"}
-	f.table("routers", "pause, s", "LS Updates, HSLS", "AFHSLS", "change", "in bytes", "delivery, HSLS", "AFHSLS")
-	var lost []float64
-	for i, o := range plain {
-		f.row(valueOf(o, "nodes"), valueOf(o, "pause"), mean(o, "update-packets"), mean(active[i], "update-packets"),
-			fmt.Sprintf("%+.0f%%", -saved[i]), fmt.Sprintf("%+.0f%%", -bytes[i]), mean(o, "delivery"), mean(active[i], "delivery"))
-		lines.Add(valueOf(o, "nodes")+" routers", chart.Point{X: o.Scenario.Pause.Seconds(), Y: saved[i]})
-		lost = append(lost, 100*(o.Of("delivery").Mean-active[i].Of("delivery").Mean))
-	}
-	f.Charts["afhsls.svg"] = lines.SVG()
-	f.claim("16 to 42% fewer routing packets", slices.Min(saved) >= 16, "from %+.0f to %+.0f%%", -slices.Max(saved), -slices.Min(saved))
-	f.claim("Delivery within 5 points", slices.Max(lost) <= 5, "at most %.1f points less", slices.Max(lost))
 }

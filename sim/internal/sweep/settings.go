@@ -40,6 +40,7 @@ type settings struct {
 	RangeSpread float64 `toml:"range-spread" help:"shorten each sender's range by up to this share, which makes one-way links"`
 	Loss        float64 `toml:"loss" help:"share of multicast frames lost at each receiver; unicast is retried"`
 	EdgeLoss    float64 `toml:"edge-loss" help:"further share lost at the edge of the range"`
+	LossBytes   int     `toml:"loss-bytes" help:"length of routing frame that loss and edge-loss hold for; longer ones lose more"`
 	Rate        float64 `toml:"rate" help:"kbit/s of a shared channel with queues and collisions (default no limit)"`
 	Queue       int     `toml:"queue" help:"frames that may wait at a radio, with --rate"`
 	Tries       int     `toml:"tries" help:"how often a unicast frame is tried (default 7)"`
@@ -157,7 +158,7 @@ func (s settings) scenario() (sim.Scenario, error) {
 		Nodes: s.Nodes, Width: s.Area.width, Height: s.Area.height, Mobility: sim.Mobility(strings.ToLower(s.Mobility)),
 		MinSpeed: s.Speed / 10, Speed: s.Speed, Pause: s.Pause, Groups: s.Groups,
 		Radio: sim.Radio{
-			Range: s.Range, RangeSpread: s.RangeSpread, Loss: s.Loss, EdgeLoss: s.EdgeLoss,
+			Range: s.Range, RangeSpread: s.RangeSpread, Loss: s.Loss, EdgeLoss: s.EdgeLoss, LossBytes: s.LossBytes,
 			Rate: s.Rate, Queue: s.Queue, Tries: s.Tries, Fading: s.Fading,
 		},
 		WiredNodes: s.WiredNodes, Gateways: s.Gateways, SpreadIDs: s.SpreadIDs,
