@@ -74,7 +74,8 @@ var labWants = []string{
 // TestImportedRoutersKeepEveryRoute runs the lab with FRR alone, with each
 // router in turn replaced by gospf on its imported files, and with all replaced.
 func TestImportedRoutersKeepEveryRoute(t *testing.T) {
-	netnstest.Require(t, testbed.FRR.Missing())
+	release, err := frr.Version()
+	netnstest.Require(t, err)
 	netnstest.New(t, "probe")
 	swaps := slices.Concat([]string{""}, labRouters, []string{strings.Join(labRouters, " ")})
 	labs := make([]*testbed.Network, len(swaps))
@@ -83,6 +84,9 @@ func TestImportedRoutersKeepEveryRoute(t *testing.T) {
 		labs[i] = buildLab(t)
 		for _, r := range labs[i].Routers {
 			files := samples(t, "testdata/lab/"+r.Name()+".*")
+			for n := range files { // The release decides how OSPFv3 digests are made.
+				files[n].Text = []byte(strings.Replace(string(files[n].Text), "frr version 8.4.4", "frr version "+release, 1))
+			}
 			starting.Go(func() error { return start(r, files, strings.Contains(swapped, r.Name())) })
 		}
 	}
