@@ -36,6 +36,7 @@ linters:
           allow:
             - $gostd
             - github.com/gospf/gospf/ospf/fsls
+            - github.com/gospf/gospf/ospf/internal/challenge
             - github.com/gospf/gospf/ospf/internal/idindex
             - github.com/gospf/gospf/ospf/internal/private
             - github.com/gospf/gospf/ospf/manet

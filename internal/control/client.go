@@ -69,7 +69,7 @@ func (c *Client) exchange(conn net.Conn, request string) (io.Reader, error) {
 	if err != nil {
 		return nil, c.unreachable(err)
 	}
-	resp, err := http.ReadResponse(bufio.NewReader(conn), nil)
+	resp, err := http.ReadResponse(bufio.NewReader(conn), nil) //nolint:bodyclose // the caller closes the connection
 	if err != nil {
 		return nil, c.unreachable(err)
 	}

@@ -92,7 +92,7 @@ func (f *flags) complete() error {
 		return cli.Usagef("give either -f, or --manet and --wired")
 	case named:
 		return f.node.complete()
-	case f.node.hasSettings() || f.printConfig:
+	case f.hasSettings() || f.printConfig:
 		return cli.Usagef("--lan, --gateway, --probe, --key-file and --print-config go with --manet or --wired, and not with a file")
 	case f.file == "":
 		if _, err := os.Stat(defaultFile); errors.Is(err, fs.ErrNotExist) {
@@ -111,5 +111,5 @@ func (f *flags) load() (*config.Config, error) {
 		}
 		return cfg, checkBuild(cfg)
 	}
-	return f.node.config()
+	return f.config()
 }

@@ -69,8 +69,8 @@ var movementKeys = []string{"area", "mobility", "speed", "min-speed", "pause", "
 var overlayHelp = map[string]string{
 	"profile": fmt.Sprintf("the radio overlay: %s", strings.Trim(strings.ReplaceAll(fmt.Sprint(profile.Names()), " ", ", "), "[]")),
 	"scope":   "how far updates go: none, dls, nsls, hsls, afhsls or adaptive",
-	"timers":  "fixed or aiamd",
-	"metric":  "fixed, etx, distance or power",
+	"timers":  "adaptive, fixed or aiamd",
+	"metric":  "quality, fixed, etx, distance or power",
 }
 
 func defaults() settings {

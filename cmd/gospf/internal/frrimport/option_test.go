@@ -33,7 +33,7 @@ func TestLineIsNotImportedWithoutAMistypedFilterOrKey(t *testing.T) {
 	const start = "frr version 10.3\nrouter ospf\n"
 	for _, lines := range []string{
 		"redistribute connected route-mpa M",
-		"area 1 virtual-link 2.2.2.2 keychian hunter",
+		"area 1 virtual-link 2.2.2.2 keychaim hunter",
 		"area 1 virtual-link 2.2.2.2\narea 1 virtual-link 2.2.2.2 message-digest-key 1 sha hunter",
 	} {
 		_, notes, _ := Import(File{"a.conf", []byte(start + lines)})
