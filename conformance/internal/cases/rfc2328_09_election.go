@@ -114,7 +114,7 @@ var electionCases = []Case{
 		heedsHellos(a)
 		l.Expect(electing(l.Self(), 0))
 	}),
-	must("2328-9.4-backup-takes-over", both, "When the DR dies, the router that was backup becomes DR and a new backup is chosen.", func(t *T) {
+	must("2328-9.4-backup-takes-over", both, "When the DR dies, the router that was backup becomes DR and, by step 4, a new backup is chosen.", func(t *T) {
 		l, dr, b := candidates(t, 9)
 		dr.DR = dr.Self()
 		hellos(dr, b)
