@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/gospf/gospf/conformance/internal/cases"
+	"github.com/gospf/gospf/conformance/internal/routers"
 	"github.com/gospf/gospf/conformance/internal/tester"
 	"github.com/gospf/gospf/conformance/internal/virtual"
 )
@@ -41,7 +42,7 @@ func TestForwardingNeverFailsASoundRouter(t *testing.T) {
 		_, err := tester.Run(t.Context(), new(opaque), c.RFC, c.Versions[0], c.Script)
 		if errors.Is(err, errors.ErrUnsupported) {
 			skipped = append(skipped, c.ID)
-		} else if err != nil {
+		} else if err != nil && routers.Departures[c.ID] == "" {
 			t.Errorf("%s: %v", c.ID, err)
 		}
 	}

@@ -63,6 +63,7 @@ func TestGuidesTablesNameWhatExists(t *testing.T) {
 		},
 		overlayGuide: {
 			reflect.TypeFor[overlay.LinkHooks](), reflect.TypeFor[overlay.AreaHooks](), reflect.TypeFor[overlay.Area](), reflect.TypeFor[overlay.Link](),
+			reflect.TypeFor[overlay.Neighbor](), reflect.TypeFor[overlay.Defaulter](),
 		},
 	} {
 		names := map[string]bool{}

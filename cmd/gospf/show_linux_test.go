@@ -99,9 +99,12 @@ func TestDoctorNamesADuplicateRouterID(t *testing.T) {
 	var wire memory.Segment
 	ours, socket := controltest.Start(t, 1, &wire, controltest.Quick)
 	theirs, _ := controltest.Start(t, 2, &wire, controltest.Quick)
-	cfg := theirs.Config()
-	cfg.RouterID = ours.Status().Instances[0].RouterID
-	must(t, theirs.Reconfigure(cfg))
+	// Both IDs are configured, since a router gives up an automatic one by itself.
+	mine, other := ours.Config(), theirs.Config()
+	mine.RouterID = ours.Status().Instances[0].RouterID
+	other.RouterID = mine.RouterID
+	must(t, ours.Reconfigure(mine))
+	must(t, theirs.Reconfigure(other))
 	daemonAnswers(t, socket, "doctor", `(?s)fault ospfv2 eth0 [^\n]*\(duplicate-router-id\).*error: faults found`)
 }
 
