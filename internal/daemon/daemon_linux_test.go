@@ -201,7 +201,8 @@ func TestReloadMetricsAndServiceManager(t *testing.T) {
 func TestDoctorFindsMTUAndHostSettings(t *testing.T) {
 	a, b := pair(t)
 	must(t, a.SetMTU("eth0", 1400))
-	a.start(wired)
+	const fixedID = "router-id = '10.0.0.1'\n" // an automatic one would be given up in the clash below
+	a.start(fixedID + wired)
 	b.start(wired)
 	says(t, a.doctor, "(mtu)", "1400", "1500")
 	must(t, a.SetMTU("eth0", 1500))
@@ -210,7 +211,7 @@ func TestDoctorFindsMTUAndHostSettings(t *testing.T) {
 	says(t, a.doctor, "forward", "rp_filter", "faults found")
 
 	b.process.Kill()
-	b.start("router-id = '10.0.0.1'\n" + wired)
+	b.start(fixedID + wired)
 	says(t, a.doctor, "(duplicate-router-id)")
 }
 
