@@ -325,7 +325,7 @@ func TestManualNamesEveryMetric(t *testing.T) {
 		page := httptest.NewRecorder()
 		metricsHandler(r).ServeHTTP(page, httptest.NewRequest(http.MethodGet, "/metrics", nil))
 		served := page.Body.String()
-		for _, m := range []*metric{kernelRoutes, linkQuality, bfdUp, bfdPackets} { // this router has no kernel, radio or BFD
+		for _, m := range []*metric{kernelRoutes, linkQuality, bfdUp, bfdPackets, dlepUp} { // this router has no kernel, radio, BFD or modem
 			served += " gospf_" + m.name
 		}
 		if got, want := names(served), names(string(manual)); !slices.Equal(got, want) {
