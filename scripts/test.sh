@@ -30,8 +30,7 @@ if ((${#missing[@]})); then
 	fi
 fi
 
-# The tests with real daemons mostly wait, so more packages run at once than there may be cores.
-go test -p $(($(nproc) + 2)) -timeout 12m "$@" ./...
+go test -timeout 12m "$@" ./...
 
 # Debian 13's FRR and BIRD are unpacked beside the installed ones. Arguments may have chosen other tests than theirs.
 if (($# > 0)); then
