@@ -106,8 +106,9 @@ func TestOurOwnSignedPacketsHeardAgainChangeNoID(t *testing.T) {
 			must(t, conn.Write(d))
 		}
 		time.Sleep(10 * time.Second)
-		if a.id() != before || !a.complains(ospf.CauseDuplicateID) {
-			t.Errorf("the ID went from %s to %s; problems: %v", before, a.id(), a.Problems())
+		// Recordings answer no challenge, so they do not pass for a router with our ID.
+		if len(recorded) == 0 || a.id() != before || a.complains(ospf.CauseDuplicateID) {
+			t.Errorf("after %d packets the ID went from %s to %s; problems: %v", len(recorded), before, a.id(), a.Problems())
 		}
 	})
 }
