@@ -211,3 +211,10 @@ func FuzzParse(f *testing.F) {
 		}
 	})
 }
+
+func TestRFC6549_AnOSPFv2InstanceTakesAnyID(t *testing.T) {
+	c, err := Parse("test.toml", []byte("[[instance]]\nversion = 2\ninstance-id = 5\n[[instance.interface]]\nname = 'eth0'\n"))
+	if err != nil || c.Instances[0].InstanceID != 5 {
+		t.Fatalf("got %+v, %v", c, err)
+	}
+}

@@ -141,8 +141,7 @@ func (v *checker) instance(at string, in *Instance) {
 	switch forIPv4 := in.InstanceID/firstIPv4InstanceID == 1; {
 	case in.Version == packet.V2 && in.Family == IPv6:
 		v.fail(at+".family", "OSPFv2 carries only IPv4: set version = 3")
-	case in.Version == packet.V2 && in.InstanceID != 0:
-		v.fail(at+".instance-id", "only OSPFv3 has instance IDs: remove it, or set version = 3")
+	case in.Version == packet.V2: // RFC 6549 allows any
 	case in.IPv4() && in.InstanceID != 0 && !forIPv4:
 		v.fail(at+".instance-id", "%d is not for IPv4: use 64 to 127", in.InstanceID)
 	case !in.IPv4() && forIPv4:
