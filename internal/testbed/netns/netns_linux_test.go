@@ -201,6 +201,19 @@ func TestNothingOutlivesAKilledParent(t *testing.T) {
 	})
 }
 
+// A child that writes late stands in for a machine so busy that the output is read late.
+func TestOutputThatIsReadLateIsNoFailure(t *testing.T) {
+	t.Parallel()
+	const late = "(sleep 1.3; echo late) &"
+	n := netnstest.New(t, "host")
+	p, err := n.Start(exec.Command("sh", "-c", late))
+	must(t, err)
+	if out, err := n.Run(exec.Command("sh", "-c", late)); out != "late\n" || err != nil {
+		t.Errorf("got %q, %v", out, err)
+	}
+	must(t, p.Wait())
+}
+
 func TestCloseKillsProcesses(t *testing.T) {
 	ns := netnstest.New(t, "a")
 	p, err := ns.Start(exec.Command("sleep", "600"))

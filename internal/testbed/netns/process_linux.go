@@ -15,6 +15,10 @@ import (
 const (
 	stopGrace = 15 * time.Second // between SIGTERM and SIGKILL
 	maxLog    = 4 << 20          // bytes of a process's latest output that are kept
+
+	// The output of a process that has ended is read for so long, since its children may hold the pipes open.
+	logDrain    = time.Second
+	resultDrain = time.Minute // for Run, whose output must be whole however busy the machine is
 )
 
 // Process is a program that runs in a namespace.
@@ -27,7 +31,9 @@ type Process struct {
 
 // Start runs cmd in the namespace, in a session of its own. Output that cmd does not direct elsewhere
 // goes to Log. The kernel kills the process when this one ends, provided that it keeps its user ID.
-func (n *Namespace) Start(cmd *exec.Cmd) (*Process, error) {
+func (n *Namespace) Start(cmd *exec.Cmd) (*Process, error) { return n.start(cmd, logDrain) }
+
+func (n *Namespace) start(cmd *exec.Cmd, drain time.Duration) (*Process, error) {
 	p := &Process{cmd: cmd, done: make(chan struct{})}
 	if cmd.Stdout == nil {
 		cmd.Stdout = &p.log
@@ -36,7 +42,7 @@ func (n *Namespace) Start(cmd *exec.Cmd) (*Process, error) {
 		cmd.Stderr = &p.log
 	}
 	cmd.SysProcAttr = &syscall.SysProcAttr{Setsid: true, Pdeathsig: syscall.SIGKILL}
-	cmd.WaitDelay = time.Second
+	cmd.WaitDelay = drain
 	if err := n.onHolder(cmd.Start); err != nil {
 		return nil, n.wrap("start "+cmd.Args[0], err)
 	}
@@ -44,7 +50,9 @@ func (n *Namespace) Start(cmd *exec.Cmd) (*Process, error) {
 	n.processes = append(n.processes, p)
 	n.mu.Unlock()
 	go func() {
-		p.err = cmd.Wait()
+		if p.err = cmd.Wait(); drain == logDrain && errors.Is(p.err, exec.ErrWaitDelay) {
+			p.err = nil // It succeeded, and only the end of its log may be missing.
+		}
 		n.mu.Lock()
 		n.processes = slices.DeleteFunc(n.processes, func(q *Process) bool { return q == p })
 		n.mu.Unlock()
@@ -57,7 +65,7 @@ func (n *Namespace) Start(cmd *exec.Cmd) (*Process, error) {
 func (n *Namespace) Run(cmd *exec.Cmd) (string, error) {
 	var out bytes.Buffer
 	cmd.Stdout = &out
-	p, err := n.Start(cmd)
+	p, err := n.start(cmd, resultDrain)
 	if err != nil {
 		return "", err
 	}
