@@ -19,7 +19,40 @@ const radios = loopback + "[[instance.interface]]\nname = 'eth*'\nnetwork = 'man
 
 func (x *node) id() packet.RouterID { return x.Status().Instances[0].RouterID }
 
-// Each has a service address on its loopback, which is the highest there.
+func TestHostsThatShareAllButOneAddressStartWithDifferentIDs(t *testing.T) {
+	for name, own := range map[string]func(n byte) (lo []string, radio router.Link){
+		"on the loopback and the radio": func(n byte) ([]string, router.Link) {
+			own := fmt.Sprintf("10.0.0.%d/32", n)
+			return []string{"10.53.0.1/32", own}, router.Link{Addrs: addresses(own)}
+		},
+		"on the loopback": func(n byte) ([]string, router.Link) {
+			return []string{"10.53.0.1/32", fmt.Sprintf("10.0.0.%d/32", n)}, router.Link{}
+		},
+		"of the radio's hardware": func(n byte) ([]string, router.Link) {
+			return nil, router.Link{HardwareAddr: net.HardwareAddr{2, 0, 0, 0, 0, n}}
+		},
+	} {
+		var ids [2]packet.RouterID
+		for n := range ids {
+			synctest.Test(t, func(t *testing.T) {
+				lo, radio := own(byte(n + 1))
+				radio.Index, radio.Name, radio.Up = 2, "eth0", true
+				x := newNode(t, 1)
+				x.opts.Transport = fixedLinks{
+					{Index: 1, Name: "lo", Up: true, Loopback: true, Addrs: addresses(lo...)},
+					radio,
+					{Index: 3, Name: "docker0", Up: true, Addrs: addresses("172.17.0.1/16")},
+				}
+				ids[n] = x.start(v2 + radios).id()
+			})
+		}
+		if ids[0] == ids[1] {
+			t.Errorf("with an address %s, both have %s", name, ids[0])
+		}
+	}
+}
+
+// The routers at the ends have only a service address on their loopbacks.
 func TestAClashOfAutomaticIDsHeals(t *testing.T) {
 	const key = "authentication.key = 'k'\n"
 	for name, file := range map[string]string{"wires": wires, "keyed wires": wires + key, "radios": radios, "keyed radios": radios + key} {
@@ -34,9 +67,9 @@ func TestAClashOfAutomaticIDsHeals(t *testing.T) {
 					a, b := line[0], line[apart]
 					for _, x := range line {
 						if x == a || x == b {
-							x.host.Attach("lo", nil, prefix(fmt.Sprintf("10.0.0.%d/32", x.n)), prefix("10.53.0.1/32"))
+							x.host.Attach("lo", nil, prefix("10.53.0.1/32"))
 						}
-						x.start(v2 + file)
+						x.start(v2 + fmt.Sprintf("announce = '10.0.0.%d/32'\n", x.n) + file)
 					}
 					a.gets(fmt.Sprintf("10.0.0.%d/32", b.n), ospf.IntraArea)
 					b.gets("10.0.0.1/32", ospf.IntraArea)

@@ -21,7 +21,7 @@ func (r *Router) automaticID(p plan) packet.RouterID {
 		telling = hardwareOf(r.links)
 	}
 	candidates := candidateIDs(r.links, p.instances)
-	r.automatic = r.state.recall(telling, candidates)
+	r.automatic = r.state.recall(telling, slices.Concat(candidates, addressIDs(r.links)))
 	if r.automatic == 0 {
 		r.automatic = cmp.Or(cmp.Or(candidates...), derivedID(r.links))
 	}
@@ -39,45 +39,66 @@ func hardwareOf(links []Link) (hardware []string) {
 	return hardware
 }
 
-// spokenLinks returns the links that OSPF sends on while they are up.
-func spokenLinks(links []Link, instances []settings) []Link {
-	return slices.DeleteFunc(slices.Clone(links), func(l Link) bool {
-		l.Up = true
-		return !slices.ContainsFunc(instances, func(s settings) bool {
-			return slices.ContainsFunc(s.selectLinks([]Link{l}), func(i ospf.Interface) bool { return !i.Passive })
-		})
-	})
+// spokenOn returns the interfaces by which OSPF sends on a link while it is up.
+func spokenOn(l Link, instances []settings) (spoken []ospf.Interface) {
+	l.Up = true
+	for _, s := range instances {
+		spoken = append(spoken, s.selectLinks([]Link{l})...)
+	}
+	return slices.DeleteFunc(spoken, func(i ospf.Interface) bool { return i.Passive })
 }
 
-// candidateIDs returns the host's IPv4 addresses: those of the loopback, then those of OSPF's links, then the
-// rest, each from the highest down. A loopback may hold service addresses that hosts share. So one that
-// a link of OSPF's has too comes first, and an announce-only host's loopback comes last.
+func spokenLinks(links []Link, instances []settings) []Link {
+	return slices.DeleteFunc(slices.Clone(links), func(l Link) bool { return len(spokenOn(l, instances)) == 0 })
+}
+
+// candidateIDs returns the IPv4 addresses that stand for this host alone, the best first. OSPF works only if those that
+// it sends from are unique, and a loopback's only address is by custom the router's own. Any other may be shared:
+// a service's on the loopback, a virtual router's on a link, or the default one of a bridge.
 func candidateIDs(links []Link, instances []settings) []packet.RouterID {
-	const onBoth, onLoopback, onOSPFLink, elsewhere = 0, 1, 2, 3
-	var ranks [elsewhere + 1][]packet.RouterID
+	var sources, onLoopback, alone []packet.RouterID
 	announceOnly := slices.ContainsFunc(instances, func(s settings) bool { return s.cfg.AnnounceOnly })
 	for _, l := range links {
-		rank := elsewhere
-		if l.Loopback && !announceOnly && slices.ContainsFunc(instances, func(s settings) bool { return s.sees(l) }) {
-			rank = onLoopback
-		} else if !l.Loopback && slices.ContainsFunc(instances, func(s settings) bool { return s.selectLinks([]Link{l}) != nil }) {
-			rank = onOSPFLink
+		for _, i := range spokenOn(l, instances) {
+			if ids := idsOf(i.Addrs); len(ids) > 0 {
+				sources = append(sources, ids[0])
+			}
 		}
-		for _, a := range l.Addrs {
-			if ip := a.Prefix.Addr(); ip.Is4() && ip.IsGlobalUnicast() {
-				ranks[rank] = append(ranks[rank], packet.RouterID(packet.IDFrom(ip)))
+		if l.Loopback && !announceOnly && slices.ContainsFunc(instances, func(s settings) bool { return s.sees(l) }) {
+			ids := idsOf(l.Addrs)
+			if onLoopback = append(onLoopback, ids...); len(ids) == 1 {
+				alone = append(alone, ids[0])
 			}
 		}
 	}
-	ranks[onBoth] = slices.DeleteFunc(slices.Clone(ranks[onLoopback]), func(id packet.RouterID) bool { return !slices.Contains(ranks[onOSPFLink], id) })
-	for _, ids := range ranks {
-		slices.Sort(ids)
-		slices.Reverse(ids)
-	}
-	return slices.Concat(ranks[:]...)
+	onBoth := slices.DeleteFunc(onLoopback, func(id packet.RouterID) bool { return !slices.Contains(sources, id) })
+	return slices.Concat(highestFirst(onBoth), highestFirst(alone), highestFirst(sources))
 }
 
-// derivedID serves a host without IPv4 addresses.
+// addressIDs returns all the host's IPv4 addresses.
+func addressIDs(links []Link) (ids []packet.RouterID) {
+	for _, l := range links {
+		ids = append(ids, idsOf(l.Addrs)...)
+	}
+	return highestFirst(ids)
+}
+
+func idsOf(addrs []ospf.Address) (ids []packet.RouterID) {
+	for _, a := range addrs {
+		if ip := a.Prefix.Addr(); ip.Is4() && ip.IsGlobalUnicast() {
+			ids = append(ids, packet.RouterID(packet.IDFrom(ip)))
+		}
+	}
+	return ids
+}
+
+func highestFirst(ids []packet.RouterID) []packet.RouterID {
+	slices.Sort(ids)
+	slices.Reverse(ids)
+	return ids
+}
+
+// derivedID serves a host without a candidate. It differs between two hosts if any of their addresses does.
 func derivedID(links []Link) packet.RouterID {
 	var unique []byte
 	for _, l := range links {

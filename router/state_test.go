@@ -84,11 +84,13 @@ func TestAutomaticRouterID(t *testing.T) {
 		settings string
 		want     string
 	}{
-		{"the loopback's highest", 1, []string{"10.0.0.1/32", "10.0.0.2/32"}, []string{"10.1.0.1/24"}, "", "10.0.0.2"},
+		{"the loopback's only one", 1, []string{"10.0.0.2/32"}, []string{"10.1.0.1/24"}, "", "10.0.0.2"},
 		{"kept when the addresses change", 1, []string{"10.0.0.9/32"}, nil, "", "10.0.0.2"},
 		{"kept when the hardware changes", 2, []string{"10.0.0.2/32", "10.0.0.9/32"}, nil, "", "10.0.0.2"},
 		{"another host in the same folder", 3, nil, []string{"10.1.0.3/24"}, "", "10.1.0.3"},
 		{"not an anycast address", 4, []string{"10.53.0.1/32"}, []string{"10.1.0.4/24"}, "announce-only = true\n", "10.1.0.4"},
+		{"not one of several on the loopback", 5, []string{"10.0.0.5/32", "10.53.0.1/32"}, []string{"10.1.0.5/24"}, "", "10.1.0.5"},
+		{"not a virtual router's", 6, nil, []string{"10.1.0.6/24", "10.1.0.254/24"}, "", "10.1.0.6"},
 	} {
 		synctest.Test(t, func(t *testing.T) {
 			x := newNode(t, 1)
