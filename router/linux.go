@@ -85,7 +85,7 @@ func follow[T any](ctx context.Context, w linuxWatcher[T], update func([]T)) err
 
 func (r *Router) openKernelFIB(b *rib, k config.Kernel) (err error) {
 	b.kernel, err = linux.OpenFIB(linux.FIBConfig{
-		Table: k.Table, Protocol: k.Protocol, Metric: k.Metric, Inherit: r.handover.inherits(b.vrf, true, false),
+		Table: k.Table, Protocol: k.Protocol, Metric: k.Metric, VRF: b.vrf != "", Inherit: r.handover.inherits(b.vrf, true, false),
 		OnError: func(err error) { r.troubles.note(CauseFIB, b.vrf, err) },
 	})
 	if err == nil {

@@ -265,6 +265,29 @@ func TestAOneWayNeighborsAddressIsPinnedWhileRoutesNeedIt(t *testing.T) {
 	wantPins(admins)
 }
 
+func TestAFIBLeavesThePinsOfOtherVRFsAlone(t *testing.T) {
+	f := newFIBTest(t)
+	must(t, f.Close())
+	const pins = "neighbor show nud permanent"
+	ip(t, f.host, "neighbor add 10.0.0.7 dev e0 lladdr 02:00:00:00:00:07 protocol 89")
+	f.open(FIBConfig{Table: 10, VRF: true})
+	must(t, f.Close())
+	if ip(t, f.host, pins) == "" {
+		t.Error("a VRF's FIB removed an entry of the default VRF")
+	}
+	f.open(FIBConfig{Table: 10})
+	if left := ip(t, f.host, pins); left != "" {
+		t.Errorf("the default VRF's FIB left %s", left)
+	}
+
+	red := Link{VRF: "red", Table: 10}
+	for _, c := range []FIBConfig{{Table: MainTable}, {Table: 20, VRF: true}, {Table: 10, VRF: true}, {Table: 10}} {
+		if c.serves(red) != (c.Table == red.Table) {
+			t.Errorf("%+v serves a link of table 10: %t", c, c.serves(red))
+		}
+	}
+}
+
 func TestChurnWithFlushesEndsWithTheLastRoutesGiven(t *testing.T) {
 	f := newFIBTest(t)
 	random := rand.New(rand.NewPCG(1, 2))

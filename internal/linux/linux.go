@@ -65,6 +65,8 @@ type FIBConfig struct {
 	Table    uint32
 	Protocol uint8
 	Metric   uint32
+	// VRF says that Table is a VRF's, and that the links outside that VRF are another FIB's.
+	VRF bool
 	// Inherit keeps the routes that an earlier run left behind, until they are replaced or [FIB.RemoveStale].
 	Inherit bool
 	// OnError is told, from the FIB's goroutine, of a failure that outlasted a retry. It is not told

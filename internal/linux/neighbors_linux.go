@@ -99,11 +99,7 @@ func (f *FIB) pinNeighbors(always bool) error {
 			delete(missing, e.neighbor)
 		}
 	})
-	for _, n := range unwanted {
-		if failure := f.writer.setPin(unix.RTM_DELNEIGH, 0, n, overlay.HardwareAddr{}); !errors.Is(failure, unix.ENOENT) {
-			err = errors.Join(err, failure)
-		}
-	}
+	err = errors.Join(err, f.unpin(unwanted))
 	for n, hardware := range missing {
 		err = errors.Join(err, f.writer.setPin(unix.RTM_NEWNEIGH, unix.NLM_F_CREATE|unix.NLM_F_REPLACE, n, hardware))
 	}
@@ -112,6 +108,29 @@ func (f *FIB) pinNeighbors(always bool) error {
 	}
 	return nil
 }
+
+// unpin removes entries, but for those that another VRF's FIB looks after.
+func (f *FIB) unpin(unwanted []neighbor) error {
+	if len(unwanted) == 0 {
+		return nil
+	}
+	devices, err := f.writer.dumpDevices()
+	served := map[int]bool{}
+	for _, l := range f.writer.describe(devices) {
+		served[l.Index] = f.cfg.serves(l)
+	}
+	for _, n := range unwanted {
+		if !served[n.index] {
+			continue
+		}
+		if failure := f.writer.setPin(unix.RTM_DELNEIGH, 0, n, overlay.HardwareAddr{}); !errors.Is(failure, unix.ENOENT) {
+			err = errors.Join(err, failure)
+		}
+	}
+	return err
+}
+
+func (c FIBConfig) serves(l Link) bool { return l.Table == c.Table || l.VRF == "" && !c.VRF }
 
 // message returns the start of a request about the neighbor.
 func (n neighbor) message(state uint16) []byte {
