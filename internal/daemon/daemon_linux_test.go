@@ -53,8 +53,9 @@ func TestMain(m *testing.M) {
 type host struct {
 	*netns.Namespace
 	*control.Client
-	t       *testing.T
-	process *netns.Process
+	t        *testing.T
+	process  *netns.Process
+	launcher []string // a command that start puts before the daemon's
 }
 
 // pair returns hosts 1 and 2 on a wire. Host n has 10.0.0.n and fd00::n on its loopback.
@@ -86,6 +87,12 @@ func (h *host) start(config string, env ...string) {
 		cmd = exec.Command(*otherDaemon, "-f", file)
 	}
 	cmd.Env = append(cmd.Environ(), env...)
+	if h.launcher != nil {
+		program, err := filepath.EvalSymlinks(cmd.Path)
+		must(h.t, err)
+		launch := exec.Command(h.launcher[0], slices.Concat(h.launcher[1:], []string{program}, cmd.Args[1:])...)
+		cmd.Path, cmd.Args, cmd.Err = launch.Path, launch.Args, launch.Err
+	}
 	h.run(cmd)
 }
 

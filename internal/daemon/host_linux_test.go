@@ -1,9 +1,13 @@
 package daemon
 
 import (
+	"errors"
 	"fmt"
+	"net"
 	"net/netip"
 	"os/exec"
+	"regexp"
+	"strconv"
 	"strings"
 	"syscall"
 	"testing"
@@ -198,16 +202,62 @@ func TestDoctorFindsANeighborWithOurRadiosAddress(t *testing.T) {
 	says(t, a.doctor, "(duplicate-address)", "10.1.0.1")
 }
 
-func TestTheProblemCounterNeverFalls(t *testing.T) {
+func TestNoCounterFalls(t *testing.T) {
 	a, b := pair(t)
+	last := map[string]float64{}
+	metrics := func() string {
+		t.Helper()
+		text, now := a.get("http://127.0.0.1:9589/metrics"), map[string]float64{}
+		for _, m := range regexp.MustCompile(`(?m)^(gospf_\w+_total.*) (\S+)$`).FindAllStringSubmatch(text, -1) {
+			now[m[1]], _ = strconv.ParseFloat(m[2], 64) // What is no number counts as a fall.
+		}
+		for series, was := range last {
+			if now[series] < was {
+				t.Fatalf("%s fell from %v to %v", series, was, now[series])
+			}
+		}
+		last = now
+		return text
+	}
 	a.start("metrics.listen = 9589\n" + instance(2, ""))
 	b.start(instance(2, "") + "area = 1\n")
-	const series = `gospf_problems_total{cause="area"`
-	metrics := func() string { return a.get("http://127.0.0.1:9589/metrics") }
-	says(t, metrics, series)
+	says(t, metrics, `gospf_problems_total{cause="area"`)
 	must(t, b.WriteFile(file, instance(2, "")), b.Reload(t.Context()))
 	a.routes("10.0.0.2/32", true) // The router forgets a sender's faults once it is full.
-	if now := metrics(); !strings.Contains(now, series) || strings.Contains(now, `cause="area",interface="eth0",process="ospfv2"} 0`) {
-		t.Error(now)
+	metrics()
+	must(t, a.WriteFile(file, "router-id = 7\nmetrics.listen = 9589\n"+instance(2, "")), a.Reload(t.Context()))
+	says(t, metrics, `router_id="0.0.0.7"`)
+}
+
+func TestAnUnusedPartOfARangeIsAnsweredAsUnreachable(t *testing.T) {
+	a, b := pair(t)
+	b.plug("lan", "172.16.1.1/24")
+	a.start(instance(2, ""))
+	b.start(instance(2, "area = { id = 1, ranges = '172.16.0.0/16' }") + "[[instance.interface]]\nname = 'lan'\narea = 1\npassive = true\n")
+	a.routes("172.16.0.0/16", true)
+	b.routes("172.16.0.0/16", true)
+	must(t, a.Do(func() error {
+		conn, err := (&net.Dialer{Timeout: netnstest.Patience}).Dial("tcp", "172.16.99.1:9")
+		if errors.Is(err, syscall.EHOSTUNREACH) {
+			return nil
+		}
+		return fmt.Errorf("want no route to host, got %v, %w", conn, err)
+	}))
+}
+
+// setarch(8) has the daemon take the kernel for Linux 2.6.
+func TestDoctorNamesTheLimitOnIPv6RoutesOfAnOldKernel(t *testing.T) {
+	a, b := pair(t)
+	netnstest.Require(t, a.Sysctl("net/ipv6/route/max_size", "64"))
+	var many []string
+	for n := range 40 {
+		many = append(many, fmt.Sprintf("'fd20:%d::/64'", n+1))
 	}
+	b.start(instance(3, "external = ["+strings.Join(many, ",")+"]"))
+	a.launcher = []string{"setarch", "--uname-2.6"}
+	a.start(instance(3, ""))
+	a.routes("fd20:40::/64", true)
+	says(t, a.doctor, "sysctl -w net.ipv6.route.max_size=", "faults found")
+	must(t, a.Sysctl("net/ipv6/route/max_size", "4096"))
+	says(t, a.doctor, "No faults")
 }

@@ -4,7 +4,6 @@ package daemon
 
 import (
 	"fmt"
-	"maps"
 	"net"
 	"net/http"
 	"strings"
@@ -68,14 +67,29 @@ func metricsHandler(r *router.Router) http.Handler {
 
 // collector reads the router at each scrape. It describes no metrics beforehand.
 type collector struct {
-	router   *router.Router
-	problems *totals
+	router *router.Router
+	totals *totals
 }
 
 func (collector) Describe(chan<- *prometheus.Desc) {}
 
 func (c collector) Collect(out chan<- prometheus.Metric) {
-	s := samples{}
+	for at, value := range c.totals.update(c.read) {
+		m := at.metric
+		desc := prometheus.NewDesc("gospf_"+m.name, m.help, m.labels, nil)
+		labels := at.labels[:len(m.labels)]
+		for i := range labels {
+			labels[i] = strings.ToValidUTF8(labels[i], "?") // Linux allows any bytes in an interface's name
+		}
+		kind := prometheus.GaugeValue
+		if m.counter() {
+			kind = prometheus.CounterValue
+		}
+		out <- prometheus.MustNewConstMetric(desc, kind, value, labels...)
+	}
+}
+
+func (c collector) read(s samples) {
 	s.add(buildInfo, 1, version.Number())
 	status := c.router.Status()
 	for _, in := range status.Instances {
@@ -117,28 +131,13 @@ func (c collector) Collect(out chan<- prometheus.Metric) {
 		s.add(bfdPackets, float64(b.Sent), b.Interface, b.RouterID.String(), b.Addr.String(), "sent")
 		s.add(bfdPackets, float64(b.Received), b.Interface, b.RouterID.String(), b.Addr.String(), "received")
 	}
-	maps.Copy(s, c.problems.update(func(counts samples) {
-		for _, m := range c.router.Modems() {
-			if s.add(dlepUp, 0, m.Interface); m.Established {
-				s.add(dlepUp, 1, m.Interface)
-			}
+	for _, m := range c.router.Modems() {
+		if s.add(dlepUp, 0, m.Interface); m.Established {
+			s.add(dlepUp, 1, m.Interface)
 		}
-		for _, p := range c.router.Problems() {
-			counts.add(problems, float64(p.Count), p.Instance, p.Interface, string(p.Cause))
-		}
-	}))
-	for at, value := range s {
-		m := at.metric
-		desc := prometheus.NewDesc("gospf_"+m.name, m.help, m.labels, nil)
-		labels := at.labels[:len(m.labels)]
-		for i := range labels {
-			labels[i] = strings.ToValidUTF8(labels[i], "?") // Linux allows any bytes in an interface's name
-		}
-		kind := prometheus.GaugeValue
-		if strings.HasSuffix(m.name, "_total") {
-			kind = prometheus.CounterValue
-		}
-		out <- prometheus.MustNewConstMetric(desc, kind, value, labels...)
+	}
+	for _, p := range c.router.Problems() {
+		s.add(problems, float64(p.Count), p.Instance, p.Interface, string(p.Cause))
 	}
 }
 
@@ -146,6 +145,8 @@ type metric struct {
 	name, help string
 	labels     []string
 }
+
+func (m *metric) counter() bool { return strings.HasSuffix(m.name, "_total") }
 
 // The label is "process", since Prometheus keeps "instance" for the target.
 var (

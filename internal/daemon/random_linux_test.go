@@ -4,11 +4,15 @@ import (
 	"flag"
 	"fmt"
 	"math/rand/v2"
+	"net"
 	"slices"
 	"strings"
 	"testing"
 	"time"
 
+	"github.com/vishvananda/netlink"
+
+	"github.com/gospf/gospf/internal/linux"
 	"github.com/gospf/gospf/internal/testbed/netns"
 	"github.com/gospf/gospf/internal/testbed/netns/netnstest"
 )
@@ -63,7 +67,7 @@ func (h *host) upset(far *host, what string) {
 func (h *host) ourRoutes() (lines []string, err error) {
 	routes, err := h.Namespace.Routes()
 	for _, r := range routes {
-		if r.Protocol == 89 {
+		if r.Protocol == linux.DefaultProtocol {
 			var hops []string
 			for _, hop := range r.NextHops {
 				hops = append(hops, fmt.Sprint(hop.Gateway, " ", hop.Dev))
@@ -76,11 +80,15 @@ func (h *host) ourRoutes() (lines []string, err error) {
 
 // sendsByOSPF checks that the kernel takes routes of ours to the far host.
 func (h *host) sendsByOSPF() error {
-	out, err := h.tryIP("route get fibmatch 10.0.0.2", "route get fibmatch fd00::2")
-	if err == nil && strings.Count(out, "proto 89") != 2 {
-		err = fmt.Errorf("the kernel takes:\n%s", out)
-	}
-	return err
+	return h.Do(func() error {
+		for _, to := range []string{"10.0.0.2", "fd00::2"} {
+			routes, err := netlink.RouteGetWithOptions(net.ParseIP(to), &netlink.RouteGetOptions{FIBMatch: true})
+			if err != nil || len(routes) != 1 || routes[0].Protocol != linux.DefaultProtocol {
+				return fmt.Errorf("the kernel's way to %s is %v (%w)", to, routes, err)
+			}
+		}
+		return nil
+	})
 }
 
 func TestRandomChangesOfTheHostAreMendedOrExplained(t *testing.T) {
@@ -99,7 +107,7 @@ func upsetHost(t *testing.T, random *rand.Rand) {
 	a.start(config)
 	b.start(config)
 	var right []string
-	patiently(t, func() (err error) {
+	netnstest.Eventually(t, func() (err error) {
 		if right, err = a.ourRoutes(); err == nil && (len(right) != 2 || strings.Count(fmt.Sprint(right), "eth") != 4) {
 			err = fmt.Errorf("want two routes with two hops each: %q", right)
 		}
@@ -117,7 +125,7 @@ func upsetHost(t *testing.T, random *rand.Rand) {
 		a.upset(b, wire.Replace(u.do))
 		undo = append(undo, wire.Replace(u.undo))
 	}
-	patiently(t, func() error {
+	steadily(t, func() error {
 		if err := a.sendsByOSPF(); err != nil && !strings.Contains(a.doctor(), "faults found: ") {
 			return fmt.Errorf("doctor finds no fault, but %w", err)
 		}
@@ -127,7 +135,7 @@ func upsetHost(t *testing.T, random *rand.Rand) {
 	for _, what := range undo {
 		a.upset(b, what)
 	}
-	patiently(t, func() error {
+	steadily(t, func() error {
 		if got, err := a.ourRoutes(); err != nil || !slices.Equal(got, right) {
 			return fmt.Errorf("the kernel has %q, want %q (%w)\n%s", got, right, err, a.process.Log())
 		}
@@ -138,14 +146,16 @@ func upsetHost(t *testing.T, random *rand.Rand) {
 	})
 }
 
-// patiently is Eventually for checks that cost a process.
-func patiently(t *testing.T, check func() error) {
+// steadily waits until a check passes twice with a pause between, so that it cannot pass only
+// because the daemon has yet to react.
+func steadily(t *testing.T, check func() error) {
 	t.Helper()
 	netnstest.Eventually(t, func() error {
 		err := check()
+		time.Sleep(250 * time.Millisecond)
 		if err != nil {
-			time.Sleep(200 * time.Millisecond)
+			return err
 		}
-		return err
+		return check()
 	})
 }
