@@ -105,6 +105,15 @@ func (n *Net) Run(d time.Duration) {
 	n.advance(n.Now + d)
 }
 
+// Pass is Run at half the cost, for when no Config has changed and no router has restarted.
+func (n *Net) Pass(d time.Duration) {
+	n.t.Helper()
+	for _, r := range n.Routers {
+		r.deadline = n.Now
+	}
+	n.advance(n.Now + d)
+}
+
 // Until runs until check returns nil, trying it every 100 ms, and fails the test with its error after the limit.
 func (n *Net) Until(limit time.Duration, check func() error) {
 	n.t.Helper()

@@ -10,6 +10,7 @@ import (
 	"github.com/gospf/gospf/ospf"
 	"github.com/gospf/gospf/ospf/internal/testnet"
 	"github.com/gospf/gospf/ospf/manet/internal/graphtest"
+	"github.com/gospf/gospf/ospf/manet/profile"
 	"github.com/gospf/gospf/ospf/overlay"
 )
 
@@ -77,6 +78,30 @@ func TestANodeMidwayKeepsOneExitUntilAClearGain(t *testing.T) {
 				}
 				return nil
 			})
+		}
+	}
+}
+
+// Router 1 leaves gateway 0 as soon as the way back through router 2 is shorter, as a wired router would.
+// By then router 2 must have left router 1, for any costs of the links.
+func TestAnExitIsNotKeptThroughANeighborThatRoutesBack(t *testing.T) {
+	const back = 1
+	for _, c := range []struct{ kept, other uint16 }{{100, 1000}, {1000, 2000}, {10, 20}} {
+		a := newAir(t, testnet.V2, 1, line(4), settings{Profile: profile.Classic})
+		a.makeGateways(ospf.External{Metric: 10}, 0, 3)
+		a.Run(20 * time.Second)
+		a.setCost(1, 2, back)
+		a.setCost(2, 1, c.kept)
+		a.setCost(2, 3, c.other)
+		for _, step := range []struct {
+			cost uint16
+			exit int
+		}{{1, 0}, {c.other - c.kept + 1, 0}, {c.other + back + 1, 3}} {
+			a.setCost(1, 0, step.cost)
+			a.Run(20 * time.Second)
+			if got, err := a.exit(2, 0, 3); got != step.exit || err != nil {
+				t.Errorf("%+v, with %d to gateway 0: the exit is %d, want %d: %v", c, step.cost, got, step.exit, err)
+			}
 		}
 	}
 }

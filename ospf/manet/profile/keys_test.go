@@ -43,8 +43,11 @@ func newKeyedAir(t testing.TB, f testnet.Family, seed uint64, g graphtest.Graph,
 	return a
 }
 
+// keyedProfiles has one for each form of Hello.
+var keyedProfiles = []settings{{}, mprOSPF, orSP, {Profile: profile.Classic}, {Profile: profile.MDR}}
+
 func eachKeyedProfile(t *testing.T, g func() graphtest.Graph, test func(*testing.T, *keyedAir)) {
-	for _, s := range []settings{{}, mprOSPF, orSP, {Profile: profile.Classic}} {
+	for _, s := range keyedProfiles {
 		for _, f := range versions {
 			t.Run(fmt.Sprint(s.Profile, "/", f), func(t *testing.T) { test(t, newKeyedAir(t, f, 1, g(), s)) })
 		}
@@ -158,7 +161,7 @@ func TestPacketsOfAnEarlierRunDoNotShutOutARestartedRouter(t *testing.T) {
 }
 
 func TestAHelloCutOffBeforeItsLLSBlockChangesNothing(t *testing.T) {
-	for _, s := range []settings{{}, mprOSPF, orSP} {
+	for _, s := range keyedProfiles {
 		a := newKeyedAir(t, testnet.V2, 1, line(2), s)
 		a.settle(a.Converged)
 		a.Tap = func(from *testnet.Router, d ospf.Datagram, p *packet.Packet) bool {

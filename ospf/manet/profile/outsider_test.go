@@ -16,7 +16,7 @@ import (
 // the victim does not hear it plays only the first stale frames, since carrying live ones both ways makes a real link.
 func (a *keyedAir) meddle(d time.Duration, stale int) {
 	const step, framesPerStep = 500 * time.Millisecond, 6
-	for end := a.Now + d; a.Now < end; a.Run(step) {
+	for end := a.Now + d; a.Now < end; a.Pass(step) {
 		for range min(framesPerStep, stale) {
 			to := a.Rand.IntN(len(a.Routers))
 			f := a.tape[len(a.tape)-1-a.Rand.IntN(min(len(a.tape), 20))]
@@ -60,10 +60,12 @@ func (a *keyedAir) scatter() {
 }
 
 func TestAnOutsiderWithRecordedPacketsMakesNoLastingWrongRoute(t *testing.T) {
-	profiles := []settings{{}, mprOSPF, {}, orSP, {Profile: profile.Classic}, {Profile: profile.Cluster, OneWayLinks: true}, {Profile: profile.SlotU}}
+	profiles := slices.Concat(keyedProfiles, []settings{
+		{}, {Profile: profile.Cluster, OneWayLinks: true}, {Profile: profile.SlotU}, {Profile: profile.SlotD}, {Profile: profile.MPRSP},
+	})
 	for seed := range max(*seeds, 2*uint64(len(profiles))) {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
-			a := newKeyedAir(t, versions[seed%2], seed, graphtest.New(5), profiles[seed%uint64(len(profiles))])
+			a := newKeyedAir(t, versions[seed%2], seed, graphtest.New(5), profiles[seed/2%uint64(len(profiles))])
 			a.Loss = 0.1
 			for range 3 {
 				a.scatter()
@@ -71,6 +73,7 @@ func TestAnOutsiderWithRecordedPacketsMakesNoLastingWrongRoute(t *testing.T) {
 				if a.Rand.IntN(3) > 0 {
 					a.restart(a.Rand.IntN(len(a.Routers)))
 				}
+				a.Run(0)
 				a.meddle(20*time.Second, len(a.tape))
 			}
 			a.scatter()
