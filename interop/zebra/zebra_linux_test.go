@@ -1,7 +1,6 @@
 package zebra_test
 
 import (
-	"context"
 	"encoding/json"
 	"fmt"
 	"maps"
@@ -200,18 +199,15 @@ func TestRoutesReachZebraAndSurviveItsRestart(t *testing.T) {
 	h.awaitOSPF()
 }
 
-func TestZebrasRoutesAreOffered(t *testing.T) {
-	t.Parallel()
-	const static = "ip route 20.0.0.0/8 10.0.0.2 tag 7\nipv6 route fd20::/64 blackhole\nip route 0.0.0.0/0 10.0.1.2\n"
-	h := newHost(t, static)
+// watchOffers returns a function that waits until the routes that zebra offers have these gateways and tags.
+func (h *host) watchOffers() (await func(want map[string]string)) {
+	t := h.t
 	var mu sync.Mutex
 	offered := map[string]string{}
-	ctx, cancel := context.WithCancel(t.Context())
 	var watching sync.WaitGroup
-	defer watching.Wait()
-	defer cancel()
+	t.Cleanup(watching.Wait)
 	watching.Go(func() {
-		_ = zebra.NewSource(h.cfg).WatchRoutes(ctx, func(changes []router.HostRoute) {
+		_ = zebra.NewSource(h.cfg).WatchRoutes(t.Context(), func(changes []router.HostRoute) {
 			mu.Lock()
 			defer mu.Unlock()
 			for _, r := range changes {
@@ -222,7 +218,7 @@ func TestZebrasRoutesAreOffered(t *testing.T) {
 			}
 		})
 	})
-	await := func(want map[string]string) {
+	return func(want map[string]string) {
 		t.Helper()
 		netnstest.Eventually(t, func() error {
 			mu.Lock()
@@ -233,6 +229,25 @@ func TestZebrasRoutesAreOffered(t *testing.T) {
 			return nil
 		})
 	}
+}
+
+// A gateway would become the forwarding address, and draw all the traffic.
+func TestARouteWithTwoGatewaysIsOfferedWithNeither(t *testing.T) {
+	t.Parallel()
+	h := newHost(t, "ip route 20.0.0.0/8 10.0.0.2\n")
+	await := h.watchOffers()
+	await(map[string]string{"static 20.0.0.0/8": "10.0.0.2 0"})
+	must(t, h.frr.Configure("staticd", "ip route 20.0.0.0/8 10.0.0.3"))
+	await(map[string]string{"static 20.0.0.0/8": "invalid IP 0"})
+	must(t, h.frr.Configure("staticd", "no ip route 20.0.0.0/8 10.0.0.2"))
+	await(map[string]string{"static 20.0.0.0/8": "10.0.0.3 0"})
+}
+
+func TestZebrasRoutesAreOffered(t *testing.T) {
+	t.Parallel()
+	const static = "ip route 20.0.0.0/8 10.0.0.2 tag 7\nipv6 route fd20::/64 blackhole\nip route 0.0.0.0/0 10.0.1.2\n"
+	h := newHost(t, static)
+	await := h.watchOffers()
 	want := map[string]string{"static 20.0.0.0/8": "10.0.0.2 7", "static fd20::/64": "invalid IP 0", "static 0.0.0.0/0": "10.0.1.2 0"}
 	await(want)
 
