@@ -80,6 +80,7 @@ var routingFaults = []fault{
 var extensionFaults = []fault{
 	{name: "accepts any MD5 secret", caughtBy: "2328-D.5.3-wrong-secret", in: func(*transit) {}},
 	{name: "accepts any trailer", caughtBy: "7166-4.6-wrong-secret", in: func(*transit) {}},
+	{name: "lets signed updates overtake Hellos", caughtBy: "4222-2-order-with-digest", out: on(packet.TypeUpdate, func(p *transit) { p.ahead = 100 })},
 	{name: "skips the N bit check", caughtBy: "3101-2.1-n-bit-clear", in: inHello(func(h *packet.Hello) { h.Options |= packet.OptN })},
 	{name: "takes every neighbor as opaque-capable", caughtBy: "5250-3.1-incapable-neighbor", in: inDD(func(d *packet.DD) { d.Options |= packet.OptV2O })},
 	{name: "skips the AF bit check", caughtBy: "5838-2.4-af-bit-clear", in: inHello(func(h *packet.Hello) { h.Options |= packet.OptAF })},

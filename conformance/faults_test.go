@@ -52,7 +52,8 @@ type fault struct {
 type transit struct {
 	tester.Datagram
 	packet.Packet
-	drop bool
+	drop  bool
+	ahead uint64 // added to its cryptographic sequence number
 }
 
 // meddler is a bench with a fault on its links.
@@ -97,7 +98,7 @@ func (m *meddler) pass(d tester.Datagram, change func(*transit)) (tester.Datagra
 		key = new(keys[0].Auth())
 	}
 	_, seq, _ := p.Crypto()
-	p.Payload = p.Seal(nil, p.Src, p.Dst, key, seq)
+	p.Payload = p.Seal(nil, p.Src, p.Dst, key, seq+p.ahead)
 	return p.Datagram, !p.drop
 }
 

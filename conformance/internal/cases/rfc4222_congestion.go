@@ -19,6 +19,18 @@ func backsOff(sent []*Seen, interval time.Duration) bool {
 	return first > interval*8/10 && next > first*14/10
 }
 
+// receivesInOrder checks the cryptographic sequence numbers of the packets that reach one neighbor, as it would.
+func receivesInOrder(p *Peer, packets []*Seen) {
+	var last uint64
+	for _, s := range packets {
+		if s.Dst.IsMulticast() || s.Dst == p.Addr {
+			_, seq, _ := s.Crypto()
+			p.T().Check(seq >= last, "every packet to have no lower sequence number than the one before", s)
+			last = seq
+		}
+	}
+}
+
 // RFC 4222: congestion. It recommends, and requires nothing.
 var congestionCases = []Case{
 	should("4222-2-hellos-in-storm", both, "Hellos keep their time, and adjacencies stay up, while many LSAs are flooded.", func(t *T) {
@@ -31,20 +43,18 @@ var congestionCases = []Case{
 		}
 		equal(t, "the number of new exchanges", len(a.All(exStart))+len(b.All(exStart)), 0)
 	}),
-	should("4222-2-order-with-digest", v2, "Under cryptographic authentication, no packet overtakes another in a storm.", func(t *T) {
+	should("4222-2-order-with-digest", v2, "Under cryptographic authentication, no packet to a neighbor overtakes another in a storm.", func(t *T) {
 		l := t.Link(target.PointToMultipoint, 0)
 		l.Keys = []target.Key{md5Key}
 		a, b := l.Peer(high), l.Peer(high)
 		full(a, b)
+		t.Settle() // Until a neighbor's address is resolved, the router's host holds its packets back while others pass.
+		calm := len(t.Packets())
 		storm(a)
 		b.Expect(anyUpdate)
 		t.Sleep(4 * second)
-		var last uint64
-		everyPacket(t, "have no lower sequence number than the one before", func(s *Seen) bool {
-			before := last
-			_, last, _ = s.Crypto()
-			return last >= before
-		})
+		receivesInOrder(a, t.Packets()[calm:])
+		receivesInOrder(b, t.Packets()[calm:])
 	}),
 	should("4222-2-backoff", both, "The interval between retransmissions of an LSA grows.", func(t *T) {
 		a, b := two(t)
