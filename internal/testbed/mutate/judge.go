@@ -2,19 +2,12 @@ package main
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
-	"os"
-	"os/exec"
 	"path/filepath"
 	"slices"
-	"strconv"
 	"strings"
 	"time"
 )
-
-// suiteDir holds the conformance suite. It catches so much for its cost that -each never leaves it out.
-const suiteDir = "conformance"
 
 type verdict string
 
@@ -27,103 +20,97 @@ const (
 	outOfTime verdict = "survived in the time allowed"
 )
 
-// test is a top-level test, example or fuzz target.
-type test struct {
-	Dir, Name string
-	CPU       time.Duration
-	// Reaches lists the mutants that would change something in it.
-	Reaches []int
-}
-
-// run reports whether the test passes. One that uses far more CPU time or memory than it does without a mutant fails.
-func (t test) run(env string) (passed bool, cpu time.Duration, err error) {
-	const kilobytes = 2 << 20
-	seconds := "unlimited"
-	if t.CPU > 0 {
-		seconds = fmt.Sprint(int(3*t.CPU.Seconds()) + 2)
-	}
-	limits := fmt.Sprintf(`ulimit -c 0; ulimit -t %s; ulimit -d %d; exec "$@"`, seconds, kilobytes)
-	cmd := exec.Command("sh", "-c", limits, "sh", binaryOf(t.Dir), "-test.failfast", "-test.timeout=10m", "-test.run=^"+t.Name+"$")
-	cmd.Dir, cmd.Env = t.Dir, append(os.Environ(), env, "GOMAXPROCS=1", "GOGC=400")
-	err = cmd.Run()
-	if _, failed := errors.AsType[*exec.ExitError](err); err != nil && !failed {
-		return false, 0, err
-	}
-	return err == nil, cmd.ProcessState.UserTime() + cmd.ProcessState.SystemTime(), nil
-}
-
-// survey runs each test without a mutant, for its cost and for the mutants that it reaches.
-func survey(packages []goPackage) (tests []test, err error) {
-	for _, p := range packages {
-		if !p.tested() {
-			continue
+// judge runs the tests that reach the mutant, in batches that grow, until one fails.
+func (s *state) judge(m *mutant) error {
+	const firstBatch = 5 * time.Millisecond
+	m.Verdict = unreached
+	for tests := s.ranked(m); len(tests) > 0; {
+		if *each > 0 && m.CPU >= *each {
+			m.Verdict = outOfTime
+			break
 		}
-		fmt.Fprintln(os.Stderr, "Surveying", p.dir())
-		pattern := "^(Test|Example|Fuzz)"
-		if p.dir() == suiteDir {
-			pattern = "^TestEngine$" // The others test the suite, or run in real time.
-		}
-		names, err := exec.Command(binaryOf(p.dir()), "-test.list", pattern).Output()
-		if err != nil {
-			return nil, fmt.Errorf("list the tests of %s: %w", p.dir(), err)
-		}
-		for name := range strings.FieldsSeq(string(names)) {
-			t := test{Dir: p.dir(), Name: name}
-			if passed, err := t.survey(); err != nil || !passed {
-				return nil, cmp.Or(err, fmt.Errorf("%s of %s fails without a mutant: mend that first", name, t.Dir))
-			}
-			tests = append(tests, t)
-		}
-	}
-	return tests, nil
-}
-
-func (t *test) survey() (passed bool, err error) {
-	log := filepath.Join(*dir, "reached")
-	if err := os.WriteFile(log, nil, 0o644); err != nil {
-		return false, err
-	}
-	if passed, t.CPU, err = t.run("GOSPF_MUTANT_LOG=" + log); err != nil {
-		return false, err
-	}
-	text, err := os.ReadFile(log)
-	for word := range strings.FieldsSeq(string(text)) {
-		id, _ := strconv.Atoi(word)
-		t.Reaches = append(t.Reaches, id)
-	}
-	return passed, err
-}
-
-// judge runs the tests that reach the mutant until one fails. The cheapest go first, and those of its own package count
-// as cheaper, since they are likelier to notice.
-func judge(m *mutant, tests []test) error {
-	const ownPackageBonus = 4
-	cost := func(t test) time.Duration {
-		if t.Dir == filepath.Dir(m.File) {
-			return t.CPU / ownPackageBonus
-		}
-		return t.CPU
-	}
-	tests = slices.DeleteFunc(slices.Clone(tests), func(t test) bool { return !slices.Contains(t.Reaches, m.ID) })
-	slices.SortFunc(tests, func(a, b test) int { return cmp.Compare(cost(a), cost(b)) })
-	result := unreached
-	for _, t := range tests {
-		if *each > 0 && m.CPU+t.CPU > *each && t.Dir != suiteDir {
-			result = outOfTime
-			continue
-		}
-		passed, cpu, err := t.run(fmt.Sprint("GOSPF_MUTANT=", m.ID))
+		var batch []test
+		batch, tests = nextBatch(tests, firstBatch+m.CPU/2)
+		o, err := runSteadily(batch, fmt.Sprint("GOSPF_MUTANT=", m.ID))
 		if err != nil {
 			return err
 		}
-		if m.CPU += cpu; !passed {
-			result, m.By = caught, t.Dir+"."+t.Name
+		if m.CPU += o.cpu; !o.passed {
+			m.Verdict, m.By = caught, culprit(batch, o.output)
 			break
 		}
-		if result != outOfTime {
-			result = survived
+		m.Verdict = survived
+	}
+	return nil
+}
+
+// ranked returns the tests that reach the mutant, the cheapest first. Those of its own package count as cheaper, and so
+// do those that caught mutants near it, since they are likelier to notice.
+func (s *state) ranked(m *mutant) (tests []test) {
+	const ownPackage, sameFile, nearby, nearLines = 3, 2, 20, 12
+	merit := map[string]time.Duration{}
+	for _, other := range s.Mutants {
+		if other.File != m.File || other.Verdict != caught {
+			continue
+		}
+		if merit[other.By] += sameFile; max(other.Line-m.Line, m.Line-other.Line) <= nearLines {
+			merit[other.By] += nearby
 		}
 	}
-	m.Verdict = result
-	return nil
+	type entry struct {
+		test
+		cost time.Duration
+	}
+	var entries []entry
+	for _, t := range s.Tests {
+		if !t.reaches(m.ID) {
+			continue
+		}
+		cost := t.CPU / (1 + merit[t.String()])
+		if t.Dir == filepath.Dir(m.File) {
+			cost /= ownPackage
+		}
+		entries = append(entries, entry{t, cost})
+	}
+	slices.SortStableFunc(entries, func(a, b entry) int { return cmp.Compare(a.cost, b.cost) })
+	for _, e := range entries {
+		tests = append(tests, e.test)
+	}
+	return tests
+}
+
+// nextBatch takes the first test, and the next ones of its package while they fit in the time.
+func nextBatch(tests []test, room time.Duration) (batch, rest []test) {
+	for n, t := range tests {
+		if t.Dir == tests[0].Dir {
+			room -= t.CPU
+		}
+		if n == 0 || t.Dir == tests[0].Dir && room >= 0 {
+			batch = append(batch, t)
+		} else {
+			rest = append(rest, t)
+		}
+	}
+	return batch, rest
+}
+
+// runSteadily repeats a run that failed while the machine stood still, since a time-out then says nothing of the mutant.
+func runSteadily(tests []test, env string) (outcome, error) {
+	const pause = 5 * time.Second
+	o, err := runTests(tests, env)
+	if err == nil && !o.passed && o.wall > 4*o.cpu+pause {
+		return runTests(tests, env)
+	}
+	return o, err
+}
+
+// culprit names the test that failed, or only the package if the process was ended for its CPU time or memory.
+func culprit(batch []test, output string) string {
+	for _, t := range batch {
+		name := "--- FAIL: " + strings.TrimPrefix(t.String(), t.Dir+".")
+		if strings.Contains(output, name+" ") || strings.Contains(output, name+"/") {
+			return t.String()
+		}
+	}
+	return batch[0].Dir
 }

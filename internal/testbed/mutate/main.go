@@ -5,7 +5,6 @@
 package main
 
 import (
-	"encoding/json"
 	"errors"
 	"flag"
 	"fmt"
@@ -24,18 +23,11 @@ var (
 	seed   = flag.Uint64("seed", 1, "chooses the sample")
 	size   = flag.Int("n", 300, "how many mutants to draw")
 	within = flag.String("in", "", "draw only from files whose path matches this regular expression")
+	also   = flag.String("also", "./config ./internal/show/... ./sim", "the `packages` whose tests take part, besides those under ospf and the conformance suite")
 	dir    = flag.String("dir", "", "the `folder` for binaries and results; a second run resumes from it (default: one for each seed, in the temporary folder)")
-	each   = flag.Duration("each", 0, "the CPU time for the tests of one mutant, besides the conformance suite (default: run every test that reaches it)")
+	each   = flag.Duration("each", 0, "the CPU time for the tests of one mutant (default: run every test that reaches it)")
 	budget = flag.Duration("budget", 0, "stop once the tests of mutants have used this much CPU time")
 )
-
-// state is all that a run has found so far.
-type state struct {
-	Seed    uint64
-	Sites   int // how many the sample was drawn from
-	Mutants []*mutant
-	Tests   []test
-}
 
 func main() {
 	flag.Parse()
@@ -67,7 +59,10 @@ func run() (err error) {
 		if *budget > 0 && spent >= *budget {
 			break
 		}
-		if err := errors.Join(judge(m, s.Tests), s.save()); err != nil {
+		if err := s.judge(m); err != nil {
+			return err
+		}
+		if err := record(m); err != nil {
 			return err
 		}
 		spent += m.CPU
@@ -83,7 +78,7 @@ func prepare() (*state, error) {
 	if err != nil {
 		return nil, err
 	}
-	packages, err := list("./ospf/...", "./conformance")
+	packages, err := list(append(strings.Fields(*also), "./ospf/...", "./"+suiteDir)...)
 	if err != nil {
 		return nil, err
 	}
@@ -110,32 +105,6 @@ func draw(sites []*mutant, seed uint64, n int) []*mutant {
 		m.ID = i + 1
 	}
 	return sample
-}
-
-func statePath() string { return filepath.Join(*dir, "state.json") }
-
-func resume() (*state, error) {
-	text, err := os.ReadFile(statePath())
-	if err != nil {
-		return nil, err
-	}
-	s := new(state)
-	if err := json.Unmarshal(text, s); err != nil {
-		return nil, fmt.Errorf("%s: %w", statePath(), err)
-	}
-	fmt.Fprintf(os.Stderr, "Resuming seed %d with the binaries in %s. Remove that folder to test newer code.\n", s.Seed, *dir)
-	return s, nil
-}
-
-func (s *state) save() error {
-	text, err := json.Marshal(s)
-	if err == nil {
-		err = os.WriteFile(statePath()+".new", text, 0o644)
-	}
-	if err != nil {
-		return err
-	}
-	return os.Rename(statePath()+".new", statePath())
 }
 
 // report lists the survivors by file, and then the totals.

@@ -20,7 +20,7 @@ type mutant struct {
 	Change string
 
 	Verdict verdict
-	By      string // the test that caught it
+	By      string // the test that caught it, as test.String gives it
 	CPU     time.Duration
 
 	edits []edit

@@ -6,29 +6,33 @@ import (
 	"fmt"
 	"os"
 	"strconv"
-	"sync/atomic"
 )
 
 var (
 	active, _ = strconv.Atoi(os.Getenv("GOSPF_MUTANT"))
 	logPath   = os.Getenv("GOSPF_MUTANT_LOG")
-	logged    [1 << 16]atomic.Bool
+	log, _    = os.OpenFile(logPath, os.O_APPEND|os.O_WRONLY, 0)
+	// watched holds the active mutant or, in a survey, all that have not been reached yet.
+	watched = func() (all [1 << 16]bool) {
+		if all[active] = true; logPath != "" {
+			for id := range all {
+				all[id] = true
+			}
+		}
+		return all
+	}()
 )
 
 // On reports whether a mutant is switched on. It is called only where that would change something, and notes so.
-func On(id int) bool {
-	if logPath != "" && !logged[id].Load() {
-		note(id)
-	}
-	return id == active
-}
+func On(id int) bool { return watched[id] && reached(id) }
 
-func note(id int) {
-	logged[id].Store(true)
-	if f, err := os.OpenFile(logPath, os.O_APPEND|os.O_CREATE|os.O_WRONLY, 0o644); err == nil {
-		fmt.Fprintln(f, id)
-		f.Close()
+func reached(id int) bool {
+	if logPath == "" {
+		return true
 	}
+	watched[id] = false
+	fmt.Fprintln(log, id)
+	return false
 }
 
 type number interface {
