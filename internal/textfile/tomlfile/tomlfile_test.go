@@ -1,11 +1,14 @@
 package tomlfile
 
 import (
+	"errors"
 	"net/netip"
 	"reflect"
 	"strings"
 	"testing"
 	"time"
+
+	"github.com/pelletier/go-toml/v2"
 )
 
 type station struct {
@@ -52,6 +55,29 @@ at = [1, 2.5]
 		if got := places.Errorf(path, "bad").Error(); got != want {
 			t.Errorf("got %q, want %q", got, want)
 		}
+	}
+}
+
+// The library's decoder is the judge. The daemon does without it, since it is large.
+func TestASyntaxErrorNamesItsLine(t *testing.T) {
+	const good = "on = true\r\n# a comment\n[[station]]\nname = \"\"\"a\nb\"\"\"\nat = [\n1,\n2]\nx = {y = 'z'}\n"
+	compared := 0
+	for cut := range len(good) {
+		for _, text := range []string{good[:cut], good[:cut] + "\x00" + good[cut:], good[:cut] + "\n" + good[cut:]} {
+			_, err := parse("f", []byte(text))
+			got, refused := errors.AsType[*Error](err)
+			want, faulty := errors.AsType[*toml.DecodeError](toml.Unmarshal([]byte(text), new(map[string]any)))
+			if !refused || !faulty {
+				continue
+			}
+			compared++
+			if line, _ := want.Position(); got.Line != line {
+				t.Errorf("%q: %v, want line %d", text, got, line)
+			}
+		}
+	}
+	if compared < len(good) {
+		t.Errorf("only %d texts were refused", compared)
 	}
 }
 

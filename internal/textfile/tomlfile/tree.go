@@ -7,7 +7,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/pelletier/go-toml/v2"
 	"github.com/pelletier/go-toml/v2/unstable"
 )
 
@@ -76,15 +75,13 @@ func parse(file string, data []byte) (*node, error) {
 // syntaxError never quotes a value, which may be a secret.
 func (b *builder) syntaxError(data []byte) error {
 	e := &Error{File: b.file, Message: b.parser.Error().Error()}
-	var at *toml.DecodeError
-	if errors.As(toml.Unmarshal(data, new(map[string]any)), &at) {
-		e.Line, _ = at.Position()
-	}
-	lines := bytes.Split(data, []byte("\n"))
-	if e.Line < 1 || e.Line > len(lines) {
+	at, ok := errors.AsType[*unstable.ParserError](b.parser.Error())
+	if !ok {
 		return e
 	}
-	line := string(lines[e.Line-1])
+	// The highlight is a part of data, so their capacities give its place. Parser.Range would panic if it were not.
+	e.Line = b.lineAt(cap(data) - cap(at.Highlight))
+	line := string(bytes.Split(data, []byte("\n"))[e.Line-1])
 	key, value, assigns := strings.Cut(line, "=")
 	value = strings.TrimSpace(value)
 	if assigns && !strings.ContainsAny(key, `"':`) {
@@ -103,8 +100,10 @@ func (b *builder) syntaxError(data []byte) error {
 	return e
 }
 
-func (b *builder) lineOf(n *unstable.Node) int {
-	before, _ := slices.BinarySearch(b.newlines, int(n.Raw.Offset))
+func (b *builder) lineOf(n *unstable.Node) int { return b.lineAt(int(n.Raw.Offset)) }
+
+func (b *builder) lineAt(offset int) int {
+	before, _ := slices.BinarySearch(b.newlines, offset)
 	return before + 1
 }
 
