@@ -15,8 +15,7 @@ import (
 	"syscall"
 	"testing"
 
-	"go.uber.org/zap"
-
+	"github.com/gospf/gospf/internal/cli/logging"
 	"github.com/gospf/gospf/internal/control"
 	"github.com/gospf/gospf/internal/control/controltest"
 	"github.com/gospf/gospf/internal/testbed/netns/netnstest"
@@ -180,7 +179,7 @@ func TestABusyDaemonKeepsItsSocket(t *testing.T) {
 
 func TestNothingMayFollowARequest(t *testing.T) {
 	r, _ := controltest.Start(t, 1, new(memory.Segment), "")
-	handler := control.NewHandler(r, zap.NewAtomicLevel(), nil)
+	handler := control.NewHandler(r, new(logging.Level), nil)
 	for tail, want := range map[string]int{" \r\n": 200, "{}": 400, "}": 400, `], "level": "info"}`: 400} {
 		answer := httptest.NewRecorder()
 		handler.ServeHTTP(answer, httptest.NewRequest(http.MethodPut, "/v1/log-level", strings.NewReader(`{"level": "warn"}`+tail)))

@@ -8,8 +8,7 @@ import (
 	"strings"
 	"testing"
 
-	"go.uber.org/zap"
-
+	"github.com/gospf/gospf/internal/cli/logging"
 	"github.com/gospf/gospf/internal/control"
 	"github.com/gospf/gospf/internal/control/controltest"
 	"github.com/gospf/gospf/router/memory"
@@ -29,7 +28,7 @@ func FuzzRequests(f *testing.F) {
 		f.Add([]byte(seed))
 	}
 	r, _ := controltest.Start(f, 1, new(memory.Segment), "network = 'manet'\nprofile = 'slot-d'\nmetric = 'distance'")
-	handler := control.NewHandler(r, zap.NewAtomicLevel(), nil)
+	handler := control.NewHandler(r, new(logging.Level), nil)
 	f.Fuzz(func(t *testing.T, body []byte) {
 		lines := 0
 		for line := range bytes.Lines(body) {

@@ -11,8 +11,6 @@ import (
 	"net/netip"
 	"slices"
 
-	"go.uber.org/zap"
-
 	"github.com/gospf/gospf/internal/cli/logging"
 	"github.com/gospf/gospf/ospf/overlay"
 	"github.com/gospf/gospf/ospf/packet"
@@ -40,7 +38,7 @@ type reply struct {
 }
 
 // NewHandler serves the control interface of a router.
-func NewHandler(r *router.Router, level zap.AtomicLevel, reload func() error) http.Handler {
+func NewHandler(r *router.Router, level *logging.Level, reload func() error) http.Handler {
 	mux := http.NewServeMux()
 	mux.HandleFunc("GET /v1/status", func(w http.ResponseWriter, _ *http.Request) { respond(w, r.Status(), nil) })
 	serveList(mux, "interfaces", r.Interfaces)
@@ -65,7 +63,7 @@ func NewHandler(r *router.Router, level zap.AtomicLevel, reload func() error) ht
 	mux.Handle("POST /v1/announcements", newSessions(r))
 	mux.HandleFunc("POST /v1/reload", func(w http.ResponseWriter, _ *http.Request) { respond(w, reply{}, reload()) })
 	mux.HandleFunc("GET /v1/log-level", func(w http.ResponseWriter, _ *http.Request) { respond(w, logLevel{level.String()}, nil) })
-	serveChange(mux, "PUT /v1/log-level", func(l logLevel) error { return logging.SetLevel(level, l.Level) })
+	serveChange(mux, "PUT /v1/log-level", func(l logLevel) error { return level.Set(l.Level) })
 	serveChange(mux, "POST /v1/measurements", func(m Measurement) error {
 		reading, err := m.Reading()
 		if err != nil {

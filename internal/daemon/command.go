@@ -8,7 +8,6 @@ import (
 	"os"
 
 	"github.com/spf13/cobra"
-	"go.uber.org/zap"
 
 	"github.com/gospf/gospf/config"
 	"github.com/gospf/gospf/internal/cli"
@@ -83,7 +82,7 @@ and --key-file keeps strangers off the radios.`,
 
 func (f *flags) complete() error {
 	if f.logLevel != "" {
-		if err := logging.SetLevel(zap.NewAtomicLevel(), f.logLevel); err != nil {
+		if err := new(logging.Level).Set(f.logLevel); err != nil {
 			return cli.Usagef("%v", err)
 		}
 	}

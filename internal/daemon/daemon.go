@@ -27,7 +27,7 @@ import (
 type daemon struct {
 	flags  flags
 	log    *zap.Logger
-	level  zap.AtomicLevel
+	level  logging.Level
 	router *router.Router
 
 	mu      sync.Mutex // one reload at a time
@@ -49,11 +49,11 @@ func run(ctx context.Context, f flags, stderr io.Writer) error {
 	if err != nil {
 		return err
 	}
-	d := &daemon{flags: f, cfg: cfg, level: zap.NewAtomicLevel()}
-	if err := logging.SetLevel(d.level, cmp.Or(f.logLevel, cfg.Log.Level, "info")); err != nil {
+	d := &daemon{flags: f, cfg: cfg}
+	if err := d.level.Set(cmp.Or(f.logLevel, cfg.Log.Level, "info")); err != nil {
 		return err
 	}
-	log, flush := logging.New(stderr, d.level, cfg.Log.JSON)
+	log, flush := logging.New(stderr, &d.level, cfg.Log.JSON)
 	defer flush()
 	d.log = log
 	// The sockets come first: a second daemon must stop before it removes the first one's routes as stale.
@@ -77,7 +77,7 @@ func run(ctx context.Context, f flags, stderr io.Writer) error {
 	}
 	d.serveMetrics(metrics)
 	defer d.stopMetrics()
-	defer d.serve(socket, control.NewHandler(d.router, d.level, d.reload))()
+	defer d.serve(socket, control.NewHandler(d.router, &d.level, d.reload))()
 	return d.supervise(ctx, hangups, restarts)
 }
 
@@ -162,7 +162,7 @@ func (d *daemon) apply(cfg *config.Config) error {
 	}
 	old := d.cfg
 	if d.cfg = cfg; cfg.Log.Level != old.Log.Level {
-		return logging.SetLevel(d.level, cmp.Or(cfg.Log.Level, "info"))
+		return d.level.Set(cmp.Or(cfg.Log.Level, "info"))
 	}
 	return nil
 }

@@ -15,8 +15,8 @@ import (
 	"github.com/gospf/gospf/router"
 )
 
-// The heap grows by 30% between collections, and all processors are used.
-const gcPercent, processors = 30, 0
+// The heap grows by 30% between collections.
+const gcPercent = 30
 
 // checkBuild refuses the settings that this build lacks.
 func checkBuild(*config.Config) error { return nil }

@@ -13,6 +13,8 @@ func tuneRuntime() {
 		debug.SetGCPercent(gcPercent)
 	}
 	if os.Getenv("GOMAXPROCS") == "" {
-		runtime.GOMAXPROCS(processors)
+		// One loop does the work, and the kernel's part of it runs beside that all the same. Each further processor
+		// would keep memory of its own, and spin in search of work after each packet.
+		runtime.GOMAXPROCS(1)
 	}
 }

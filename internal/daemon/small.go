@@ -15,8 +15,8 @@ import (
 
 // The small build is for routers with little flash. It has no metrics and no zebra.
 
-// The heap grows by a quarter between collections. Each further processor would have its own share of it.
-const gcPercent, processors = 25, 1
+// The heap grows by a quarter between collections.
+const gcPercent = 25
 
 // checkBuild refuses the settings that this build lacks.
 func checkBuild(cfg *config.Config) error {

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"go.uber.org/zap"
@@ -35,15 +36,24 @@ func New(to io.Writer, level zapcore.LevelEnabler, asJSON bool) (log *zap.Logger
 	return zap.New(zapcore.NewSamplerWithOptions(core, time.Second, burst, burst)), q.flush
 }
 
-// SetLevel sets a log level by its name, in any letter case.
-func SetLevel(level zap.AtomicLevel, name string) error {
-	parsed, err := zap.ParseAtomicLevel(name)
-	if err != nil || name == "" || parsed.Level() > zap.ErrorLevel {
+// Level is a log level that may change while it is in use. The zero value is info. It stands in for
+// [zap.AtomicLevel], whose HTTP handler would bring the parsers of web forms into the small build.
+type Level struct{ now atomic.Int32 }
+
+// Set takes a level's name, in any letter case.
+func (l *Level) Set(name string) error {
+	parsed, err := zapcore.ParseLevel(name)
+	if err != nil || name == "" || parsed > zap.ErrorLevel {
 		return fmt.Errorf("%q is not a log level: use debug, info, warn or error", name)
 	}
-	level.SetLevel(parsed.Level())
+	l.now.Store(int32(parsed))
 	return nil
 }
+
+// Enabled implements [zapcore.LevelEnabler].
+func (l *Level) Enabled(level zapcore.Level) bool { return int32(level) >= l.now.Load() }
+
+func (l *Level) String() string { return zapcore.Level(l.now.Load()).String() }
 
 // queue holds whole lines. Once it is full, it drops all until they are taken.
 type queue struct {

@@ -5,7 +5,6 @@ import (
 	"net/netip"
 
 	"github.com/spf13/cobra"
-	"go.uber.org/zap"
 
 	"github.com/gospf/gospf/internal/cli"
 	"github.com/gospf/gospf/internal/cli/logging"
@@ -60,7 +59,7 @@ func logLevelCommand() *cobra.Command {
 	client := daemonClient(cmd)
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
 		if len(args) > 0 {
-			if err := logging.SetLevel(zap.NewAtomicLevel(), args[0]); err != nil {
+			if err := new(logging.Level).Set(args[0]); err != nil {
 				return cli.Usagef("%w", err)
 			}
 			return client().SetLogLevel(cmd.Context(), args[0])

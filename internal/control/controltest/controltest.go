@@ -11,9 +11,8 @@ import (
 	"path/filepath"
 	"testing"
 
-	"go.uber.org/zap"
-
 	"github.com/gospf/gospf/config"
+	"github.com/gospf/gospf/internal/cli/logging"
 	"github.com/gospf/gospf/internal/control"
 	"github.com/gospf/gospf/router"
 	"github.com/gospf/gospf/router/memory"
@@ -61,5 +60,5 @@ func start(t testing.TB, n int, wire *memory.Segment, keys string) (*router.Rout
 	if err != nil {
 		t.Fatal(err)
 	}
-	return r, l, control.NewHandler(r, zap.NewAtomicLevel(), func() error { return errors.New("bad file") })
+	return r, l, control.NewHandler(r, new(logging.Level), func() error { return errors.New("bad file") })
 }
