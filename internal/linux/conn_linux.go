@@ -50,6 +50,7 @@ func OpenConn(index int, name string, ipv6 bool) (*Conn, error) {
 		return nil, fmt.Errorf("%s: open an OSPF socket: %w", name, needs("CAP_NET_RAW", err))
 	}
 	c.in.receive, c.out.send = c.in.recvmsg, c.out.sendmsg
+	c.out.header = unix.Msghdr{Iov: &c.out.vector, Iovlen: 1}
 	return c, nil
 }
 
@@ -172,15 +173,14 @@ func (c *Conn) Close() error {
 type sender struct {
 	mu      sync.Mutex
 	send    func(fd uintptr) bool
-	payload []byte
-	control []byte
-	to      unix.Sockaddr
-	flags   int
-	err     error
+	header  unix.Msghdr
+	vector  unix.Iovec
+	flags   uintptr
+	errno   unix.Errno
 	backlog backlog
 
-	to4   unix.SockaddrInet4
-	to6   unix.SockaddrInet6
+	to4   unix.RawSockaddrInet4
+	to6   unix.RawSockaddrInet6
 	info4 controlMessage[unix.Inet4Pktinfo]
 	info6 controlMessage[unix.Inet6Pktinfo]
 }
@@ -191,32 +191,35 @@ type controlMessage[T any] struct {
 	data T
 }
 
-func (m *controlMessage[T]) set(level, kind int32, data T) []byte {
+// attach makes this a message's ancillary data.
+func (m *controlMessage[T]) attach(to *unix.Msghdr, level, kind int32, data T) {
 	m.Level, m.Type, m.data = level, kind, data
 	m.SetLen(unix.CmsgLen(int(unsafe.Sizeof(data))))
-	return unsafe.Slice((*byte)(unsafe.Pointer(m)), unsafe.Sizeof(*m))
+	to.Control = (*byte)(unsafe.Pointer(m))
+	to.SetControllen(int(unsafe.Sizeof(*m)))
 }
 
+// sendmsg cannot block, so it does not tell the scheduler, which would wake its monitor thread for each packet.
 func (s *sender) sendmsg(fd uintptr) bool {
-	_, s.err = unix.SendmsgN(int(fd), s.payload, s.control, s.to, s.flags)
+	_, _, s.errno = unix.RawSyscall(unix.SYS_SENDMSG, fd, uintptr(unsafe.Pointer(&s.header)), s.flags)
 	return true
 }
 
 // address sets the destination, the source and the interface, which may be 0.
 func (s *sender) address(src, dst netip.Addr, index int) {
 	if dst.Is6() {
-		s.to6.Addr, s.to6.ZoneId = dst.As16(), uint32(index)
-		s.to = &s.to6
-		s.control = s.info6.set(unix.IPPROTO_IPV6, unix.IPV6_PKTINFO, unix.Inet6Pktinfo{Addr: src.As16(), Ifindex: uint32(index)})
+		s.to6 = unix.RawSockaddrInet6{Family: unix.AF_INET6, Addr: dst.As16(), Scope_id: uint32(index)}
+		s.header.Name, s.header.Namelen = (*byte)(unsafe.Pointer(&s.to6)), unix.SizeofSockaddrInet6
+		s.info6.attach(&s.header, unix.IPPROTO_IPV6, unix.IPV6_PKTINFO, unix.Inet6Pktinfo{Addr: src.As16(), Ifindex: uint32(index)})
 		return
 	}
 	info := unix.Inet4Pktinfo{Ifindex: int32(index)}
 	if src.IsValid() {
 		info.Spec_dst = src.As4()
 	}
-	s.to4.Addr = dst.As4()
-	s.to = &s.to4
-	s.control = s.info4.set(unix.IPPROTO_IP, unix.IP_PKTINFO, info)
+	s.to4 = unix.RawSockaddrInet4{Family: unix.AF_INET, Addr: dst.As4()}
+	s.header.Name, s.header.Namelen = (*byte)(unsafe.Pointer(&s.to4)), unix.SizeofSockaddrInet4
+	s.info4.attach(&s.header, unix.IPPROTO_IP, unix.IP_PKTINFO, info)
 }
 
 // Write sends a packet, or fails if the interface's queue is full. It never blocks. It also reports a queue that never drains.
@@ -235,11 +238,12 @@ func (c *Conn) Write(d ospf.Datagram) error {
 	defer s.mu.Unlock()
 	full := s.backlog.check(time.Now(), c.link)
 	s.address(d.Src, d.Dst, index)
-	s.payload, s.flags = d.Payload, flags
+	s.vector.Base, s.flags = unsafe.SliceData(d.Payload), uintptr(flags)
+	s.vector.SetLen(len(d.Payload))
 	err := via.write(s.send)
-	s.payload = nil
-	if err == nil {
-		err = s.err
+	s.vector.Base = nil
+	if err == nil && s.errno != 0 {
+		err = s.errno
 	}
 	if err != nil {
 		return fmt.Errorf("%s: send to %s: %w", c.name, d.Dst, err)

@@ -68,6 +68,9 @@ func (t *table) get(k key) entry {
 
 // set changes a prefix's entry from old to e. The zero entry is not stored.
 func (t *table) set(k key, old, e entry) {
+	if e == old {
+		return
+	}
 	t.count(old, -1)
 	t.count(e, 1)
 	if k.ipv6 {
