@@ -39,8 +39,12 @@ func (i *iface) sendKey() (*packet.AuthKey, bool) {
 
 // authenticate checks checksums, the key, and that the packet is no replay. The neighbor may be nil.
 func (i *iface) authenticate(n *neighbor, p *packet.Packet, d Datagram) (*packet.AuthKey, bool) {
-	ring, challenges := i.keys(), i.Challenges()
-	key, err := ring.verify(i.e.wallClock(), p, d)
+	ring := i.keys()
+	key, err := ring.verify(i.e.wallClock, p, d)
+	if key == nil && err == nil {
+		return nil, ring.empty() || i.takesUnsigned(n, p, d.Src)
+	}
+	challenges := i.Challenges()
 	challenged := challenges != nil && numbered(key)
 	// The digest covers the L bit, but on OSPFv2 not the block. Where overlays act on its absence, that must be the sender's doing.
 	lostLLS := p.Options()&packet.OptL(p.Version) != 0 && len(p.LLS) == 0
@@ -49,8 +53,6 @@ func (i *iface) authenticate(n *neighbor, p *packet.Packet, d Datagram) (*packet
 		i.reject(CauseChecksum, p.RouterID, d.Src, "%v", err)
 	case err != nil:
 		i.reject(CauseAuthentication, p.RouterID, d.Src, "%v", err)
-	case key == nil:
-		return nil, ring.empty() || i.takesUnsigned(n, p, d.Src)
 	case lostLLS && numbered(key) && (i.open || i.overlaid):
 		i.reject(CauseAuthentication, p.RouterID, d.Src, "the LLS block of its signed %s is missing or altered, so the packet is ignored", p.Type)
 	case challenged && p.AuthReserved != 0:

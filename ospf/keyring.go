@@ -60,12 +60,13 @@ func (r keyRing) last(now time.Time) *Key {
 }
 
 // verify returns the key that a packet passes under, which is nil without authentication.
-func (r keyRing) verify(now time.Time, p *packet.Packet, d Datagram) (*packet.AuthKey, error) {
+func (r keyRing) verify(clock func() time.Time, p *packet.Packet, d Datagram) (*packet.AuthKey, error) {
 	unsigned := p.AuType == packet.AuNone && len(p.Trailer) == 0
 	if r.empty() || unsigned && r.acceptsUnsigned() {
 		return nil, p.Verify(d.Payload, d.Src, d.Dst, nil)
 	}
 	id, _, hasID := p.Crypto()
+	now := clock()
 	var err error
 	for n := range r.keys {
 		k := &r.keys[n]

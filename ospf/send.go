@@ -51,7 +51,7 @@ func (i *iface) send(p *packet.Packet, to netip.Addr) {
 		p.AuthReserved = t.Mark()
 	}
 	i.seal(p, to, key)
-	if i.copiesUnsigned(p) {
+	if key != nil && i.copiesUnsigned(p) {
 		i.seal(p, to, nil)
 	}
 }

@@ -62,6 +62,7 @@ func (t *table) find(p netip.Prefix) *dest {
 type dest struct {
 	prefix netip.Prefix
 	offers []offer
+	first  [1]offer // where offers begins: most prefixes have one, and so need no second allocation
 	path
 	place         int32
 	dirty, queued bool
@@ -141,6 +142,7 @@ func (t *table) offer(p netip.Prefix, o offer) {
 	d := t.find(p)
 	if d == nil {
 		d = &dest{prefix: p, place: int32(len(t.dests))}
+		d.offers = d.first[:0]
 		t.places[keyOf(p)], t.dests = d.place, push(t.dests, d)
 	}
 	d.offers = append(d.offers, o)
@@ -325,6 +327,10 @@ func shrunk(list []*dest) []*dest {
 // emit hands over the next changes, and reports whether more wait.
 func (t *table) emit(out *Output) bool {
 	count := min(len(t.changed), routesPerOutput)
+	if count == 0 {
+		return false
+	}
+	out.Routes = slices.Grow(out.Routes, count)
 	for _, d := range t.changed[:count] {
 		out.Routes = append(out.Routes, t.route(d))
 		d.queued = false

@@ -38,6 +38,9 @@ func lsaChecksum(l []byte) uint16 {
 
 // sum adds b as big-endian words, for the IP checksum (RFC 1071).
 func sum(b []byte) (s uint64) {
+	for ; len(b) >= 16; b = b[16:] {
+		s += uint64(be.Uint32(b)) + uint64(be.Uint32(b[4:])) + uint64(be.Uint32(b[8:])) + uint64(be.Uint32(b[12:]))
+	}
 	for ; len(b) >= 4; b = b[4:] {
 		s += uint64(be.Uint32(b))
 	}

@@ -107,6 +107,9 @@ func (p *Packet) parseHeader(b []byte) (int, error) {
 // splitTail finds the LLS block and the authentication data in what follows the
 // OSPF length. In v2 the block comes last (RFC 5613 §2), in v3 first (RFC 7166 §2).
 func (p *Packet) splitTail(tail []byte) (lls, trailer []byte) {
+	if len(tail) == 0 {
+		return nil, nil
+	}
 	if p.Version == V2 && p.AuType.isCrypto() {
 		n := min(int(p.AuthField[3]), len(tail))
 		trailer, tail = tail[:n:n], tail[n:]

@@ -133,7 +133,9 @@ func (p *Packet) verifyPlain(b []byte, n int, src, dst netip.Addr, key *AuthKey)
 			return fmt.Errorf("%w: the password differs", ErrAuthFailed)
 		}
 	}
-	p.keepLLS(fold(sum(lls)) == 0)
+	if len(p.LLS) > 0 {
+		p.keepLLS(fold(sum(lls)) == 0)
+	}
 	return nil
 }
 
