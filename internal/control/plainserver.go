@@ -51,13 +51,15 @@ func answer(ctx context.Context, conn net.Conn, h http.Handler) {
 	if err != nil {
 		http.Error(w, "this is not an HTTP request", http.StatusBadRequest)
 	} else {
+		asking, leave := context.WithCancel(ctx)
+		defer leave()
 		if req.Method == http.MethodGet { // A stream of events ends when its client has gone.
 			go func() {
 				_, _ = io.Copy(io.Discard, conn)
-				hangUp()
+				leave() // One that has closed only its own half still gets its answer.
 			}()
 		}
-		h.ServeHTTP(w, req.WithContext(ctx))
+		h.ServeHTTP(w, req.WithContext(asking))
 	}
 	if half, ok := conn.(*net.UnixConn); w.FlushError() == nil && ok {
 		// Closing with input unread would reset the connection, and could lose the answer.

@@ -2,10 +2,12 @@ package control_test
 
 import (
 	"bufio"
+	"errors"
 	"fmt"
 	"io"
 	"net"
 	"net/http"
+	"os"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -43,6 +45,35 @@ func TestPlainServerAnswersOddRequests(t *testing.T) {
 	}
 }
 
+func TestPlainServerAnswersAClientThatHasClosedItsHalf(t *testing.T) {
+	l, err := control.Listen(t.Context(), filepath.Join(t.TempDir(), "s"))
+	must(t, err)
+	go control.ServePlain(t.Context(), l, http.HandlerFunc(func(w http.ResponseWriter, req *http.Request) {
+		<-req.Context().Done()
+		time.Sleep(20 * time.Millisecond) // for a wrong close to come first
+		fmt.Fprint(w, "late")
+	}))
+	if got, err := askOnce(l.Addr().String(), "GET / HTTP/1.0\r\n\r\n"); !strings.HasSuffix(got, "late") {
+		t.Errorf("got %q, %v", got, err)
+	}
+}
+
+// askOnce closes its half of the connection after the request, as socat does.
+func askOnce(socket, request string) (string, error) {
+	conn, err := net.DialUnix("unix", nil, &net.UnixAddr{Name: socket})
+	if err != nil {
+		return "", err
+	}
+	defer conn.Close()
+	_ = conn.SetDeadline(time.Now().Add(netnstest.Patience))
+	go func() {
+		_, _ = io.WriteString(conn, request) // The server need not read it all.
+		_ = conn.CloseWrite()
+	}()
+	answer, err := io.ReadAll(conn)
+	return string(answer), err
+}
+
 func TestPlainServerEndsAStreamWhenItsClientGoes(t *testing.T) {
 	l, err := control.Listen(t.Context(), filepath.Join(t.TempDir(), "s"))
 	must(t, err)
@@ -61,4 +92,18 @@ func TestPlainServerEndsAStreamWhenItsClientGoes(t *testing.T) {
 	case <-time.After(netnstest.Patience):
 		t.Error("the handler still runs")
 	}
+}
+
+// Whatever a client sends to the small build's server, it gets an answer and the connection ends.
+func FuzzPlainServer(f *testing.F) {
+	f.Add("GET /v1/path?address=10.0.0.1&instance=ospfv2 HTTP/1.0\r\n\r\n")
+	f.Add("GET /v1/events?kind=route HTTP/1.0\r\n\r\n")
+	f.Add("POST /v1/announcements HTTP/1.1\r\nHost: x\r\nTransfer-Encoding: chunked\r\n\r\n3\r\n{}\n\r\n0\r\n\r\n")
+	_, socket := controltest.StartPlain(f, 1, new(memory.Segment), "")
+	f.Fuzz(func(t *testing.T, request string) {
+		answer, err := askOnce(socket, request)
+		if errors.Is(err, os.ErrDeadlineExceeded) || !strings.HasPrefix(answer, "HTTP/1.1 ") {
+			t.Errorf("got %q, %v", answer, err)
+		}
+	})
 }
