@@ -37,7 +37,7 @@ type bfdControl struct {
 var bfdFlags = []string{"multipoint", "demand", "authenticated", "control-plane-independent", "final", "poll"}
 
 func describeBFD(d capture.Datagram) *bfdView {
-	v := &bfdView{Frame: d.Frame, Time: d.Time.UTC(), Source: d.Src, Destination: d.Dst}
+	v := &bfdView{Frame: d.Frame, Time: plausible(d.Time.UTC()), Source: d.Src, Destination: d.Dst}
 	p, err := bfd.Parse(d.Payload)
 	if err != nil {
 		v.Errors = []string{err.Error()}

@@ -2,7 +2,9 @@ package decode
 
 import (
 	"bytes"
+	"encoding/json"
 	"fmt"
+	"io"
 	"net"
 	"strings"
 	"testing"
@@ -16,7 +18,7 @@ import (
 	"github.com/gospf/gospf/internal/linkwatch/bfd"
 )
 
-func bfdCapture(t *testing.T, payloads ...[]byte) []byte {
+func bfdCapture(t testing.TB, payloads ...[]byte) []byte {
 	var file bytes.Buffer
 	w := capture.NewWriter(&file)
 	for _, payload := range payloads {
@@ -65,4 +67,29 @@ func TestBFDReadsAsTsharkReadsIt(t *testing.T) {
 	if got := capturetest.Filtered(t, file, "bfd", fields...)[0]; fmt.Sprint(got) != fmt.Sprint(want) {
 		t.Errorf("tshark reads %v", got)
 	}
+}
+
+func FuzzBFD(f *testing.F) {
+	p := bfd.Packet{State: bfd.Up, DetectMult: 3, My: 7, Your: 9}
+	f.Add(p.Append(nil), int64(1<<40))
+	f.Fuzz(func(t *testing.T, b []byte, seconds int64) {
+		v := describeBFD(capture.Datagram{Payload: b, Time: time.Unix(seconds, 0)})
+		if _, err := json.Marshal(v); err != nil {
+			t.Fatal(err)
+		}
+		wantPrintable(t, v.text(false))
+	})
+}
+
+func FuzzCaptureWithBFD(f *testing.F) {
+	p := bfd.Packet{State: bfd.Up, DetectMult: 3, My: 7, Your: 9}
+	f.Add(bfdCapture(f, p.Append(nil), p.Append(nil)[:9]))
+	f.Fuzz(func(t *testing.T, file []byte) {
+		var text bytes.Buffer
+		_, textErr := Print(&text, bytes.NewReader(file), Text)
+		wantPrintable(t, text.Bytes())
+		if _, err := Print(io.Discard, bytes.NewReader(file), JSONWithBFD); (err == nil) != (textErr == nil) {
+			t.Errorf("as text: %v; as JSON: %v", textErr, err)
+		}
+	})
 }

@@ -204,7 +204,15 @@ func TestOneLSA(t *testing.T) {
 	}
 }
 
+func wantPrintable(t *testing.T, text []byte) {
+	t.Helper()
+	if bytes.ContainsFunc(text, func(r rune) bool { return r != '\n' && (r < ' ' || r > '~') }) {
+		t.Fatalf("bytes of the packet reach the terminal: %q", text)
+	}
+}
+
 func FuzzDescribe(f *testing.F) {
+	f.Add(seal(hello(packet.V3, tlv(tlvPrivate, wholeChallenge)), nil), false)
 	for _, b := range slices.Concat(standard(), extensions(), faulty()) {
 		f.Add(b, false)
 	}
@@ -213,8 +221,6 @@ func FuzzDescribe(f *testing.F) {
 		if _, err := json.Marshal(v); err != nil {
 			t.Fatal(err)
 		}
-		if text := v.text(false); bytes.ContainsFunc(text, func(r rune) bool { return r != '\n' && (r < ' ' || r > '~') }) {
-			t.Fatalf("bytes of the packet reach the terminal: %q", text)
-		}
+		wantPrintable(t, v.text(false))
 	})
 }

@@ -69,15 +69,20 @@ type ddView struct {
 	Sequence uint32   `json:"sequence"`
 }
 
+// plausible returns the zero time for one that can only be damage. JSON has no form for some of those.
+func plausible(t time.Time) time.Time {
+	if year := t.Year(); year < 1970 || year > 9999 {
+		return time.Time{}
+	}
+	return t
+}
+
 func describe(d capture.Datagram) *packetView {
 	var p packet.Packet
 	err := p.Parse(d.Payload)
 	v := &packetView{
-		Frame: d.Frame, Source: d.Src, Destination: d.Dst, Version: p.Version, Type: p.Type,
+		Frame: d.Frame, Time: plausible(d.Time), Source: d.Src, Destination: d.Dst, Version: p.Version, Type: p.Type,
 		RouterID: p.RouterID, Area: p.Area, InstanceID: p.InstanceID, contents: contents{LSAs: []lsaView{}},
-	}
-	if year := d.Time.Year(); year >= 1970 && year <= 9999 { // the others are damage, and JSON has no form for some
-		v.Time = d.Time
 	}
 	if p.Version != 0 {
 		v.Length = int(be.Uint16(d.Payload[2:]))
