@@ -5,8 +5,11 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
+
+	"github.com/pelletier/go-toml/v2"
 
 	"github.com/gospf/gospf/config"
 )
@@ -132,6 +135,27 @@ func TestMistakesAreNamed(t *testing.T) {
 			t.Errorf("%q: got %v, want %q", settings, err, want)
 		}
 	}
+}
+
+// A value reaches the daemon as it was written, alone or in a list, or it is refused.
+func FuzzValue(f *testing.F) {
+	for _, seed := range []string{`it's "$(echo x)" \ *`, "a\"\ncost = \"7", "tab\t]", "end\n", "\\n-e"} {
+		f.Add(seed)
+	}
+	f.Fuzz(func(t *testing.T, value string) {
+		quoted := "'" + strings.ReplaceAll(value, "'", `'\''`) + "'"
+		text, err := shell("config general\noption one "+quoted+"\nlist two "+quoted+"\nlist two "+quoted, "gospfd_toml")
+		var got struct {
+			One string
+			Two []string
+		}
+		if err != nil || toml.Unmarshal([]byte(text), &got) != nil {
+			return
+		}
+		if got.One != value || !slices.Equal(got.Two, []string{value, value}) {
+			t.Errorf("%q became %q", value, got)
+		}
+	})
 }
 
 func TestPackageHoldsItsFiles(t *testing.T) {

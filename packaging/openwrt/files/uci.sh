@@ -28,7 +28,8 @@ gospfd_store() {
 	eval "value_${count}_$1=\$2 toml_${count}_$1=\$3 names_$count=\"\$names_$count\$1 \""
 }
 
-gospfd_quote() { printf '"%s"' "$(printf %s "$1" | sed 's/[\\"]/\\&/g')"; }
+# gospfd_quote keeps line breaks, so that gospfd refuses a value that has one.
+gospfd_quote() { printf '%s\n' "$1" | sed 's/[\\"]/\\&/g; 1s/^/"/; $s/$/"/'; }
 
 # gospfd_get SECTION OPTION
 gospfd_get() { eval "printf %s \"\${value_$1_$2:-}\""; }
