@@ -9,7 +9,9 @@ import (
 	"time"
 
 	"github.com/gospf/gospf/config"
+	"github.com/gospf/gospf/internal/linux"
 	"github.com/gospf/gospf/internal/testbed/manualtest"
+	"github.com/gospf/gospf/ospf"
 )
 
 // What gospfd --check accepts, the engine must accept too.
@@ -56,6 +58,25 @@ func FuzzStateFile(f *testing.F) {
 			a.start(keyed)
 			b.start(keyed)
 			eventually(t, "the adjacency is full", func() bool { return a.fullFor() >= 0 })
+		})
+	})
+}
+
+// HOST in the record stands for this host's identity, without which no restart is resumed.
+func FuzzRestartRecord(f *testing.F) {
+	f.Add(`{"host":"HOST","running":["ospfv2"]}`)
+	f.Add(`{"host":"HOST","suspended":{"ospfv2":"2000-01-01T00:01:00Z"},"bfd-sessions":[{"local-discriminator":1}]}`)
+	f.Add(`{"host":"HOST","suspended":{"ospfv2":"9999-01-01T00:00:00Z"}}`)
+	dir := f.TempDir()
+	f.Fuzz(func(t *testing.T, record string) {
+		record = strings.ReplaceAll(record, "HOST", linux.HostIdentity())
+		must(t, os.WriteFile(filepath.Join(dir, "0.0.0.1.json"), []byte(`{"version":1,"graceful-restart":`+record+"}"), 0o600))
+		synctest.Test(t, func(t *testing.T) {
+			a, b := pair(t)
+			a.opts.FIB, a.opts.StateDir = nil, dir
+			a.start(graceful)
+			b.start(v2 + wires)
+			b.gets("10.0.0.1/32", ospf.IntraArea)
 		})
 	})
 }

@@ -2,6 +2,7 @@ package daemon
 
 import (
 	"slices"
+	"strings"
 	"testing"
 )
 
@@ -18,4 +19,13 @@ Anonymous:             0 kB
 	if got := cleanMappings(smaps); !slices.Equal(got, []mapping{{0x400000, 0x800000}}) {
 		t.Errorf("got %x", got)
 	}
+}
+
+func FuzzSmaps(f *testing.F) {
+	f.Add("00400000-00800000 r-xp 00000000 fe:00 17 /usr/sbin/gospfd\nAnonymous: 0 kB\n")
+	f.Fuzz(func(t *testing.T, smaps string) {
+		if got := cleanMappings(smaps); len(got) > strings.Count(smaps, "Anonymous:") {
+			t.Errorf("got %x", got)
+		}
+	})
 }

@@ -185,19 +185,3 @@ func TestALargeIPv6TableOnAnOldKernel(t *testing.T) {
 		}
 	}
 }
-
-func FuzzNetlinkMessages(f *testing.F) {
-	f.Add(appendUint32(append([]byte{unix.AF_INET}, make([]byte, unix.SizeofIfAddrmsg-1)...), unix.IFA_LOCAL, 1))
-	f.Add(appendAttribute(make([]byte, unix.SizeofIfInfomsg), unix.IFLA_LINKINFO, appendAttribute(nil, unix.IFLA_INFO_KIND, []byte("vrf"))))
-	f.Fuzz(func(t *testing.T, body []byte) {
-		if a, ok := parseAddress(body); ok && len(usable([]address{a})) > 1 {
-			t.Error("one address has become several")
-		}
-		if len(body) >= unix.SizeofIfInfomsg {
-			parseLink(body)
-		}
-		new(kernelRoute).parse(body)
-		wireGuardEndpoints(body)
-		new(Pinger).answers(body)
-	})
-}

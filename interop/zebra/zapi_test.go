@@ -2,13 +2,16 @@ package zebra
 
 import (
 	"bufio"
+	"bytes"
 	"context"
+	"encoding/binary"
 	"net"
 	"net/netip"
 	"path/filepath"
 	"strings"
 	"testing"
 	"testing/synctest"
+	"time"
 
 	"github.com/gospf/gospf/ospf"
 	"github.com/gospf/gospf/router"
@@ -33,6 +36,40 @@ func FuzzParse(f *testing.F) {
 			if len(body) == d.capabilitiesLen && d.parseMaxPaths(body) < 1 {
 				t.Errorf("FRR %s allows no path", d.releases)
 			}
+		}
+	})
+}
+
+// deafConn takes whatever is sent.
+type deafConn struct{ net.Conn }
+
+func (deafConn) Write(b []byte) (int, error) { return len(b), nil }
+func (deafConn) SetDeadline(time.Time) error { return nil }
+
+// The input is all that zebra says on a connection, from its answers to our hellos on.
+func FuzzConnection(f *testing.F) {
+	route := ospf.Route{Prefix: netip.MustParsePrefix("20.0.0.0/8"), Type: ospf.IntraArea, NextHops: []ospf.NextHop{{Gateway: netip.MustParseAddr("10.0.0.2")}}}
+	for _, d := range dialects {
+		b := appendMessage(nil, d.capabilities, make([]byte, d.capabilitiesLen)...)
+		b = appendMessage(b, d.refusal, binary.NativeEndian.AppendUint32(nil, 2)...)
+		body := d.appendRoute(nil, staticProtocol, &route, 1)[headerLen:]
+		f.Add(appendMessage(appendMessage(b, d.command(redistributedAdd), body...), d.command(redistributedDelete), body...))
+	}
+	f.Fuzz(func(t *testing.T, said []byte) {
+		c := &conn{Conn: deafConn{}, in: bufio.NewReader(bytes.NewReader(said))}
+		if c.greet(noProtocol) != nil {
+			return
+		}
+		v := view{routes: map[netip.Prefix]router.HostRoute{}}
+		err := v.follow(c, func(changes []router.HostRoute) {
+			for _, r := range changes {
+				if !r.Prefix.IsValid() || r.Source == "" {
+					t.Errorf("it offers %+v", r)
+				}
+			}
+		})
+		if err == nil || c.maxPaths < 1 {
+			t.Errorf("with %d paths, the connection ended with %v", c.maxPaths, err)
 		}
 	})
 }

@@ -63,5 +63,7 @@ func (m *Monitor) Resume(paused []Paused) {
 
 // valid guards against a damaged file.
 func (p *Paused) valid() bool {
-	return p.Addr.IsValid() && p.Local != 0 && p.Remote != 0 && p.DetectMult != 0 && min(p.DesiredMinTx, p.RequiredMinRx) >= time.Millisecond
+	named := p.Addr.IsValid() && p.Local != 0 && p.Remote != 0
+	least, most := min(p.DesiredMinTx, p.RequiredMinRx), max(p.DesiredMinTx, p.RequiredMinRx)
+	return named && p.DetectMult != 0 && least >= time.Millisecond && most <= time.Hour
 }

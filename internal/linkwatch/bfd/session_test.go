@@ -3,7 +3,9 @@ package bfd
 import (
 	"bytes"
 	"encoding/hex"
+	"encoding/json"
 	"math/rand/v2"
+	"net/netip"
 	"strings"
 	"testing"
 	"time"
@@ -239,6 +241,28 @@ func FuzzSession(f *testing.F) {
 			if w.advance(20 * ms); len(w.sent[0]) > 3 {
 				t.Fatalf("%+v drew %d packets", p, len(w.sent[0]))
 			}
+		}
+	})
+}
+
+// A session from a damaged state file sends only sound packets, and not too many.
+func FuzzPaused(f *testing.F) {
+	good, err := json.Marshal(Paused{Peer: Peer{Key: Key{Addr: netip.MustParseAddr("10.0.0.2")}, Timers: quick}, Local: 1, Remote: 2})
+	if err != nil {
+		f.Fatal(err)
+	}
+	f.Add(good)
+	f.Add(bytes.ReplaceAll(good, []byte("50000000"), []byte("9000000000000000000")))
+	f.Fuzz(func(t *testing.T, text []byte) {
+		var p Paused
+		if json.Unmarshal(text, &p) != nil || !p.valid() {
+			return
+		}
+		p.DesiredMinTx, p.RequiredMinRx = p.DesiredMinTx.Truncate(time.Microsecond), p.RequiredMinRx.Truncate(time.Microsecond)
+		w := &wire{t: t, ends: [2]*Session{newEnd(p.Local, p.Timers)}}
+		w.ends[0].Resume(0, p.Remote)
+		if w.advance(20 * ms); len(w.sent[0]) > 30 {
+			t.Errorf("%+v drew %d packets", p, len(w.sent[0]))
 		}
 	})
 }
