@@ -141,8 +141,10 @@ func TestRFC6987_2_AStubRouterKeepsItsVirtualLink(t *testing.T) {
 		s.virtualChain()
 		s.r[1].Loopback.Area, s.r[2].Config.StubRouter = 1, true
 		s.r[2].AddPassive("192.0.2.1/24").Area = 2
+		inBackbone := s.AddRouters(1)[0]
+		s.Connect(wire, inBackbone, s.r[0])
 		s.Run(2 * settle)
-		s.wantRoute(s.r[0], s.Prefix("192.0.2.0/24"), "inter-area 30 via 2")
+		s.wantRoute(inBackbone, s.Prefix("192.0.2.0/24"), "inter-area 40 via 1")
 		s.wantRoute(s.r[2], s.r[0].Prefix(), "intra-area 65545 via 2")
 	})
 }

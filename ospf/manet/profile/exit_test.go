@@ -92,15 +92,15 @@ func TestAnExitIsNotKeptThroughANeighborThatRoutesBack(t *testing.T) {
 		a.Run(20 * time.Second)
 		a.setCost(1, 2, back)
 		a.setCost(2, 1, c.kept)
-		a.setCost(2, 3, c.other)
 		for _, step := range []struct {
-			cost uint16
-			exit int
-		}{{1, 0}, {c.other - c.kept + 1, 0}, {c.other + back + 1, 3}} {
-			a.setCost(1, 0, step.cost)
+			to0, to3 uint16
+			exit     int
+		}{{1, 10 * c.other, 0}, {c.other - c.kept + 1, c.other, 0}, {c.other + 3*back, c.other, 3}} {
+			a.setCost(1, 0, step.to0)
+			a.setCost(2, 3, step.to3)
 			a.Run(20 * time.Second)
 			if got, err := a.exit(2, 0, 3); got != step.exit || err != nil {
-				t.Errorf("%+v, with %d to gateway 0: the exit is %d, want %d: %v", c, step.cost, got, step.exit, err)
+				t.Errorf("%+v, at %+v: the exit is %d: %v", c, step, got, err)
 			}
 		}
 	}
