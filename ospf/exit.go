@@ -36,17 +36,20 @@ func (t *table) steadyExit(d *dest, best *path) []NextHop {
 	if !slices.ContainsFunc(best.hops, t.e.overMANET) {
 		return best.hops
 	}
-	if len(d.hops) != 1 {
-		return best.hops[:1]
-	}
-	if a := t.e.area(best.area); a != nil && a.topology.surveyed == d.hops[0] {
+	a, k := t.e.area(best.area), 0
+	if len(d.hops) == 1 && a != nil && a.topology.surveyed == d.hops[0] {
 		// The last quarter allows for neighbors whose costs are a little out of date.
 		slack := min(a.topology.costOf(d.hops[0]), a.topology.costOf(best.hops[0])) * 3 / 4
 		if a.costViaExit(d, best) <= uint64(best.cost)+slack {
 			return d.hops
 		}
 	}
-	k := max(slices.Index(best.hops, d.hops[0]), 0)
+	if len(d.hops) == 1 {
+		k = max(slices.Index(best.hops, d.hops[0]), 0)
+	}
+	if a != nil && !slices.Equal(d.hops, best.hops[k:k+1]) {
+		a.graphChanged() // to survey the new hop, or the next small change of a metric would move the route again
+	}
 	return best.hops[k : k+1]
 }
 
