@@ -130,13 +130,13 @@ func surveyPackage(packageDir string) (tests []test, err error) {
 
 // split returns the subtests that a costly test's output names, so that a mutant meets only those that reach it.
 func (t test) split(output string) (parts []test) {
-	const costly = 100 * time.Millisecond
+	const costly, worthAProcess = 100 * time.Millisecond, 10 * time.Millisecond
 	for _, match := range regexp.MustCompile(`(?m)^=== RUN +`+t.Name+`/([^/\n]+)`).FindAllStringSubmatch(output, -1) {
 		if !slices.ContainsFunc(parts, func(p test) bool { return p.Sub == match[1] }) {
 			parts = append(parts, test{Dir: t.Dir, Name: t.Name, Sub: match[1]})
 		}
 	}
-	if len(parts) < 2 || t.CPU < costly {
+	if len(parts) < 2 || t.CPU < costly || t.CPU < time.Duration(len(parts))*worthAProcess {
 		return []test{t}
 	}
 	return parts
