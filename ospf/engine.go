@@ -113,10 +113,12 @@ func New(now time.Duration, cfg Config) (*Engine, error) {
 }
 
 // Run fires the timers that are due, finishes what the inputs began, and returns what the caller must do.
+// If that is much, it returns a part, with a deadline of now.
 func (e *Engine) Run(now time.Duration) *Output {
 	e.tick(now)
+	full := e.outbox.size + bytesPerOutput
 	for range maxTasks {
-		if !e.timers.Fire(e.now) {
+		if e.outbox.size >= full || !e.timers.Fire(e.now) {
 			break
 		}
 	}

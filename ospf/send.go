@@ -8,11 +8,15 @@ import (
 	"github.com/gospf/gospf/ospf/packet"
 )
 
+// bytesPerOutput keeps a router with many interfaces from holding a burst for each of them at once.
+const bytesPerOutput = 32 << 10
+
 // outbox gathers the next Output.
 type outbox struct {
 	Output
 	bulk      []Datagram // sent after Hellos and acknowledgments
-	payloads  []byte
+	payloads  []byte     // of the latest packets
+	size      int        // of all payloads
 	delivered bool
 }
 
@@ -28,8 +32,12 @@ func (o *outbox) deliver() *Output {
 // reuse empties an output that the caller has had.
 func (o *outbox) reuse() {
 	if o.delivered {
+		if o.size > len(o.payloads) { // Old packets would keep the further blocks alive.
+			clear(o.Packets)
+			clear(o.bulk[:cap(o.bulk)])
+		}
 		o.Packets, o.Routes, o.Events = o.Packets[:0], o.Routes[:0], o.Events[:0]
-		o.payloads, o.delivered = o.payloads[:0], false
+		o.payloads, o.size, o.delivered = o.payloads[:0], 0, false
 	}
 }
 
@@ -63,9 +71,13 @@ func (i *iface) seal(p *packet.Packet, to netip.Addr, key *packet.AuthKey) {
 		e.authSeq++
 		o.AuthBootCount, o.AuthSequence = uint32(e.authSeq>>32), uint32(e.authSeq)
 	}
+	if len(o.payloads) > 2*bytesPerOutput { // Growing would copy the packets, which keep the old block too.
+		o.payloads = make([]byte, 0, cap(o.payloads))
+	}
 	start := len(o.payloads)
 	o.payloads = p.Seal(o.payloads, i.addr(), to, key, e.authSeq)
 	payload := o.payloads[start:len(o.payloads):len(o.payloads)]
+	o.size += len(payload)
 	i.sent.count(p.Type, len(payload))
 
 	d := Datagram{Interface: i.cfg.Index, Src: i.addr(), Dst: to, Payload: payload, Routed: i.virtual()}
