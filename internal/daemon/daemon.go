@@ -93,10 +93,12 @@ func (d *daemon) start(ctx context.Context) (*router.Router, error) {
 func (d *daemon) supervise(ctx context.Context, hangups, restarts <-chan os.Signal) error {
 	d.log.Info("running", zap.String("version", version.Number()), zap.String("socket", d.flags.socket))
 	d.notify("READY=1")
-	releaseStartupCode()
+	started := time.After(startupTime)
 	watchdog := time.Tick(watchdogInterval())
 	for {
 		select {
+		case <-started:
+			releaseStartupCode()
 		case <-hangups:
 			_ = d.reload() // it logs its own failure
 		case <-watchdog:

@@ -4,7 +4,11 @@ import (
 	"os"
 	"runtime"
 	"runtime/debug"
+	"time"
 )
+
+// startupTime is how long the router's goroutines are given for their first work, after it has begun to run.
+const startupTime = time.Second
 
 // tuneRuntime keeps the heap near what is live, unless the environment says otherwise. The packet path makes no
 // garbage, so collections stay rare.
