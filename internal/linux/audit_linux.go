@@ -12,7 +12,7 @@ import (
 )
 
 // watch calls for an audit after each event that may have cost us routes, or that may let refused
-// ones in. The kernel tells nothing of the IPv4 routes that go with a link or an address.
+// ones in. The kernel tells nothing of the IPv4 routes that go with a link, its carrier or an address.
 func (f *FIB) watch() {
 	var r kernelRoute
 	for {
@@ -42,11 +42,14 @@ func (f *FIB) castsDoubt(m message, r *kernelRoute) bool {
 		}
 		return r.protocol == f.cfg.Protocol || r.metric == f.cfg.Metric
 	}
-	if m.kind == unix.RTM_DELNEIGH {
+	switch m.kind {
+	case unix.RTM_DELNEIGH:
 		return f.missesPin(m.body)
+	case unix.RTM_NEWNEXTHOP, unix.RTM_DELNEXTHOP:
+		return m.kind == unix.RTM_DELNEXTHOP && f.missesObject(m.body)
 	}
 	index, flags := linkHeader(m.body)
-	gained := m.kind == unix.RTM_NEWADDR || m.kind == unix.RTM_NEWLINK && flags&unix.IFF_UP != 0
+	gained := m.kind == unix.RTM_NEWADDR || m.kind == unix.RTM_NEWLINK && flags&running == running
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	if m.kind == unix.RTM_NEWADDR || m.kind == unix.RTM_DELADDR {
@@ -91,7 +94,7 @@ func (f *FIB) audit() error {
 	f.mu.Lock()
 	f.deadHops = len(dead) > 0
 	f.mu.Unlock()
-	return cmp.Or(err, f.pinNeighbors(true))
+	return cmp.Or(err, f.pinNeighbors(true), f.removeIdleObjects())
 }
 
 // stray is a route to remove.
@@ -160,7 +163,9 @@ func (l *hopLists) add(r *kernelRoute) int32 {
 	for _, h := range r.hops {
 		l.hops = append(l.hops, h.NextHop)
 	}
-	if len(l.hops) > 0 {
+	if r.object != 0 {
+		l.scratch = appendUint32(l.scratch, rtaNextHopID, r.object)
+	} else if len(l.hops) > 0 {
 		l.scratch = appendHops(l.scratch, l.hops, r.prefix.Addr().Is6())
 	}
 	place, known := l.places[string(l.scratch)]
@@ -180,7 +185,7 @@ func (f *FIB) found(k key, r *kernelRoute) bool {
 	defer f.mu.Unlock()
 	old := f.table.get(k)
 	t := f.targets.get(old.target())
-	switch right := t != nil && t.matches(r) && r.source == f.sources.of(t); {
+	switch right := t != nil && f.leadsTo(r, t) && r.source == f.sources.of(t); {
 	case right && !old.has(queued):
 		f.table.set(k, old, old|present|seen|current)
 	case old.has(queued) && !old.has(shared):
@@ -193,13 +198,22 @@ func (f *FIB) found(k key, r *kernelRoute) bool {
 	return true
 }
 
+// leadsTo reports whether the kernel's route has a target.
+func (f *FIB) leadsTo(r *kernelRoute, t *target) bool {
+	if r.object == 0 {
+		return t.matches(r)
+	}
+	hidden := len(r.hops) == 1 && r.hops[0].Interface == 0 // by nexthop_compat_mode = 0
+	return r.object == f.writer.objectFor(t) && (hidden || t.matches(r))
+}
+
 // sweep ends an audit. Only a complete one shows that a route is missing.
 func (f *FIB) sweep(complete bool) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
 	for _, t := range f.targets.byNumber {
 		if t != nil {
-			t.refused = false
+			t.refused, t.object = false, 0
 		}
 	}
 	for k, old := range f.table.all() {

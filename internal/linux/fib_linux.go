@@ -37,6 +37,8 @@ type FIB struct {
 	refusal  error // of a route: the first since the last audit
 	failure  error // of anything else: likewise
 	reported string
+	// hasObjects is set while the kernel may hold next-hop objects of ours.
+	hasObjects bool
 
 	mu      sync.Mutex
 	table   table
@@ -93,7 +95,7 @@ func (f *FIB) open() (err error) {
 	}
 	f.inheriting = false
 	f.events, err = openRtnetlink(tampering(f.writer.port, f.cfg.Protocol, f.cfg.Metric), unix.RTNLGRP_LINK, unix.RTNLGRP_NEIGH,
-		unix.RTNLGRP_IPV4_IFADDR, unix.RTNLGRP_IPV6_IFADDR, unix.RTNLGRP_IPV4_ROUTE, unix.RTNLGRP_IPV6_ROUTE)
+		unix.RTNLGRP_IPV4_IFADDR, unix.RTNLGRP_IPV6_IFADDR, unix.RTNLGRP_IPV4_ROUTE, unix.RTNLGRP_IPV6_ROUTE, unix.RTNLGRP_NEXTHOP)
 	return err
 }
 
@@ -238,6 +240,9 @@ func (f *FIB) run() {
 			retry, retried, wait = nil, true, min(2*wait, lastRetry)
 		}
 		for f.writeBatch() {
+		}
+		if f.hasObjects {
+			f.failure = cmp.Or(f.failure, f.removeIdleObjects())
 		}
 		if retried {
 			f.report()

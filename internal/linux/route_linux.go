@@ -14,6 +14,7 @@ type kernelRoute struct {
 	prefix         netip.Prefix
 	source         netip.Addr // the preferred one
 	table, metric  uint32
+	object         uint32 // the ID of its next-hop object, or 0
 	protocol, kind uint8
 	hops           []kernelHop
 }
@@ -49,6 +50,8 @@ func (r *kernelRoute) parse(body []byte) bool {
 			r.table = uint32Of(value)
 		case unix.RTA_PRIORITY:
 			r.metric = uint32Of(value)
+		case rtaNextHopID:
+			r.object = uint32Of(value)
 		case unix.RTA_MULTIPATH:
 			r.parseMultipath(value)
 		default:

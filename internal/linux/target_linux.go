@@ -20,6 +20,8 @@ type target struct {
 	routes int
 	// refused is set once the kernel has refused the next hops. Other routes with them wait for the next audit.
 	refused bool
+	// object is the ID of a next-hop object for it that was made since the last audit, or 0. Only the writer uses it.
+	object uint32
 }
 
 func newTarget(r *ospf.Route) *target {

@@ -21,6 +21,7 @@ const (
 type change struct {
 	key     key
 	replace bool
+	many    bool // the target has enough routes for a next-hop object
 	metric  uint32
 	target  *target // nil removes the route
 	source  netip.Addr
@@ -44,6 +45,7 @@ func (f *FIB) writeBatch() bool {
 		return false
 	}
 	f.failure = cmp.Or(f.failure, f.pinNeighbors(false))
+	f.makeObjects(changes)
 	f.writer.apply(changes)
 	f.retryOnLink(changes)
 	f.mu.Lock()
@@ -80,7 +82,8 @@ func (f *FIB) takeBatch() ([]change, bool) {
 			continue
 		}
 		f.table.set(k, e, e&^shared) // A new route goes in only if no other has its metric.
-		changes = append(changes, change{key: k, replace: e.has(present), metric: f.cfg.Metric, target: t, source: f.sources.of(t)})
+		many := t != nil && t.routes >= routesForObject
+		changes = append(changes, change{key: k, replace: e.has(present), many: many, metric: f.cfg.Metric, target: t, source: f.sources.of(t)})
 	}
 	batches.Put((*[batchSize]key)(batch[:batchSize]))
 	f.writer.changes = changes
@@ -203,6 +206,10 @@ func (w *writer) encode(c *change) {
 	if c.source.IsValid() {
 		b = appendAttribute(b, unix.RTA_PREFSRC, c.source.AsSlice())
 	}
-	w.out = append(b, t.attributes...)
+	if t.object != 0 {
+		w.out = appendUint32(b, rtaNextHopID, t.object)
+	} else {
+		w.out = append(b, t.attributes...)
+	}
 	endMessage(w.out[start:])
 }
