@@ -94,18 +94,22 @@ func (s *stations) forgetSource(index int, source string) {
 // neighborsOf returns the addresses of the neighbors that have been found to be a station.
 func (s *stations) neighborsOf(index int, hardware net.HardwareAddr) (addrs []netip.Addr) {
 	key := stationKey{index, string(hardware)}
+	add := func(a netip.Addr) {
+		if at, found := slices.BinarySearchFunc(addrs, a, netip.Addr.Compare); !found {
+			addrs = slices.Insert(addrs, at, a)
+		}
+	}
 	for to, st := range s.given {
 		if st == s.known[key] {
-			addrs = append(addrs, to.addr)
+			add(to.addr)
 		}
 	}
 	for from, by := range s.ignored {
 		if by == key {
-			addrs = append(addrs, from.addr)
+			add(from.addr)
 		}
 	}
-	slices.SortFunc(addrs, netip.Addr.Compare)
-	return slices.Compact(addrs)
+	return addrs
 }
 
 // neighborChanged notes a neighbor that has come or gone. Readings end with their neighbor.
