@@ -228,3 +228,24 @@ func TestRFC5187_3_1_PrefixesKeepTheirIDsOverARestart(t *testing.T) {
 	}
 	want(t, "IDs", strings.Join(got, " "), "1:3 7:1 10:2 11:4")
 }
+
+func TestRFC3623_3_1_WhoIsNamedByAGraceLSAAndWhoMayHelp(t *testing.T) {
+	for name, c := range map[string]struct {
+		ospf.Restart
+		helped bool
+	}{"on a wire its router ID names it": {ospf.Restart{}, true}, "not while we restart": {ospf.Restart{Period: time.Minute}, false}} {
+		s := newSolo(t, testnet.V2, ospf.Config{Restart: c.Restart}, slowWire)
+		a := s.peer(1, 9).full()
+		a.ackAll()
+		a.grace(30000, 0, ip("9.9.9.9"))
+		want(t, name, a.status().Restarting, c.helped)
+	}
+	s := newSolo(t, testnet.V2, ospf.Config{}, ospf.Interface{Network: ospf.PointToPoint})
+	a := s.peer(1, 9).full()
+	s.settled(a)
+	a.grace(60, 0, a.addr)
+	s.pass(time.Minute - 1)
+	want(t, "past its dead interval", a.state(), overlay.Full)
+	s.pass(1)
+	want(t, "and its grace period", a.state(), overlay.Down)
+}

@@ -174,3 +174,48 @@ func TestOnAKeyedRadioANeighborWithoutChallengesGetsHellosWithoutLLS(t *testing.
 		want(t, "dropped", s.Interfaces()[0].Dropped, 2)
 	}
 }
+
+func TestASignedHelloWithoutItsLLSBlockIsIgnoredOnlyWhereTheBlockMatters(t *testing.T) {
+	overlaid, password := slowWire, ospf.Key{AuthKey: packet.AuthKey{Algorithm: packet.Simple, Secret: packet.Secret("p")}}
+	overlaid.Overlay = new(probe)
+	for name, c := range map[string]struct {
+		port  ospf.Interface
+		taken bool
+	}{
+		"a wire": {withKeys(slowWire, during(1, 0, 0)), true}, "a radio": {withKeys(slowRadio, during(1, 0, 0)), false},
+		"an overlay": {withKeys(overlaid, during(1, 0, 0)), false}, "a password": {withKeys(slowRadio, password), true},
+	} {
+		s := newSolo(t, testnet.V2, ospf.Config{}, c.port)
+		a := s.peer(1, 9)
+		a.key, a.hello.Options = &c.port.Keys[0].AuthKey, packet.OptE|packet.OptV2L
+		want(t, name, a.greet().state() > overlay.Down, c.taken)
+	}
+}
+
+func TestOnlyAKnownNeighborsUnsignedHelloIsReported(t *testing.T) {
+	k := during(1, 0, 0)
+	k.AcceptUnsigned = true
+	s := newSolo(t, testnet.V2, ospf.Config{}, withKeys(slowWire, k))
+	a := s.peer(1, 9).greet()
+	a.dd(ddInitial, 1)
+	want(t, "a first Hello, and a DD", len(s.Problems()), 1)
+	a.greet()
+	want(t, "a second Hello", len(s.Problems()), 2)
+}
+
+func TestRFC7166_4_1_EachPacketTypeHasItsOwnRisingNumber(t *testing.T) {
+	k := during(1, 0, 0)
+	s := newSolo(t, testnet.V3, ospf.Config{}, withKeys(slowWire, k))
+	a := s.peer(1, 9)
+	a.key, a.authSeq = &k.AuthKey, 9
+	a.greet()
+	for _, c := range []struct {
+		typ     packet.Type
+		seq     uint64
+		dropped uint64
+	}{{packet.TypeAck, 5, 0}, {packet.TypeAck, 5, 1}, {packet.TypeAck, 6, 1}, {packet.TypeHello, 10, 2}, {packet.TypeAck, math.MaxUint64, 2}, {packet.TypeAck, 7, 3}} {
+		a.authSeq = c.seq - 1
+		a.send(packet.Packet{Type: c.typ, Hello: a.hello})
+		want(t, fmt.Sprint(c.typ, c.seq), s.Interfaces()[0].Dropped, c.dropped)
+	}
+}

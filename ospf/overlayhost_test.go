@@ -624,3 +624,43 @@ func TestOnlyFarLinksWaitForTheSPFGap(t *testing.T) {
 		want(t, name+": then", cost(), 12)
 	}
 }
+
+func TestFarLinksWaitOnOSPFv2TooAndAllAreReadInTheEnd(t *testing.T) {
+	o := &steered{rules: overlay.FloodRules{NoMinArrival: true}}
+	s, a, b := steer(t, testnet.V2, o)
+	o.gap = 10 * second
+	a.advertise(0)
+	b.advertise(0)
+	a.update(s.routerOf(20, 0, linkTo(8, 1), linkTo(9, 1)))
+	s.pass(3 * second)
+	cost := func(after time.Duration) uint32 { s.pass(after); r, _ := o.area.Reach(20); return r.Cost }
+	b.advertise(0, linkTo(20, 2))
+	for metric := range uint16(20) {
+		a.advertise(0, linkTo(20, 30-metric))
+	}
+	want(t, "more links", [2]uint32{cost(second), cost(7 * second)}, [2]uint32{0, 12})
+	b.update(s.aged(b.advertise(0, linkTo(20, 2)), packet.MaxAge))
+	want(t, "a flush does not wait", cost(second), 21)
+}
+
+func TestAMulticastRetransmissionIsLeftOutForHalfAnIntervalAfterAnotherCopy(t *testing.T) {
+	for after, text := range map[time.Duration]string{2500 * ms: "", 2499 * ms: "2.501s:1"} {
+		o := &steered{rules: overlay.FloodRules{MulticastRetransmit: true}}
+		s, a, _ := steer(t, testnet.V2, o)
+		l := s.externals(1)[0]
+		a.update(l)
+		s.pass(after)
+		o.links[0].Flood(l.Header(2).Key, false)
+		s.carried(0)
+		want(t, fmt.Sprint("a copy after ", after), s.carried(3*second), text)
+	}
+}
+
+func TestARunningEngineKeepsEachPartOfItsIdentity(t *testing.T) {
+	s := newSolo(t, testnet.V3IPv4, ospf.Config{})
+	for name, cfg := range map[string]ospf.Config{
+		"router ID": {RouterID: 6, Version: 3, IPv4: true}, "version": {RouterID: us, Version: 2, InstanceID: 64}, "instance": {RouterID: us, Version: 3, IPv4: true, InstanceID: 65},
+	} {
+		want(t, name, s.Configure(s.now, cfg) != nil, true)
+	}
+}

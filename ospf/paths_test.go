@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/gospf/gospf/ospf"
 	"github.com/gospf/gospf/ospf/internal/testnet"
@@ -564,4 +565,137 @@ func TestRFC2328_15_TheEndsOfAVirtualLink(t *testing.T) {
 	}}))
 	s.pass(second)
 	want(t, "OSPFv3, from another area's address", strings.TrimSuffix(ends(s), "no-address"), "fd00::a00:205 to fd00::2800:2 at 15")
+}
+
+// boundaries describes our ASBR-summary-LSAs as "area: router cost".
+func (s *solo) boundaries() string {
+	s.rest()
+	var lines []string
+	for _, l := range s.own(packet.KindASBRSummary) {
+		var body packet.ASBRSummaryLSA
+		if _ = body.Decode(s.Version, l.LSA); body.Router >= 20 {
+			lines = append(lines, fmt.Sprintf("%d: %d %d %#x", l.Area, body.Router, body.Metric, body.Options))
+		}
+	}
+	return strings.Join(lines, ", ")
+}
+
+func TestRFC2328_16_2_And16_4_WhichPathToABoundaryRouterCounts(t *testing.T) {
+	s, in := border(t, testnet.V3)
+	seq := packet.SeqNum(0)
+	summary := func(from *peer, metric uint32, options packet.Options) {
+		seq++
+		from.update(s.newer(s.lsa(packet.KindASBRSummary, from.id, 1, &packet.ASBRSummaryLSA{Router: 20, Metric: metric, Options: options}), seq))
+	}
+	behind := func(p *peer, cost uint16) {
+		p.advertise(packet.FlagB, linkTo(20, cost))
+		p.update(s.routerOf(20, packet.FlagE, linkTo(p.id, 1)))
+	}
+	in[0].update(s.lsa(packet.KindExternal, 20, 1, &packet.ExternalLSA{Prefix: s.Prefix(thirty)}))
+	for _, c := range []struct {
+		name string
+		do   func()
+		want string
+	}{
+		{"a summary outside the backbone", func() { summary(in[1], 1, 0) }, "; none"},
+		{"one in it", func() { summary(in[0], 5, 0x11) }, "1: 20 15 0x11, 2: 20 15 0x11; external-1 15 via 7"},
+		{"other options", func() { summary(in[0], 5, 0x13) }, "1: 20 15 0x13, 2: 20 15 0x13; external-1 15 via 7"},
+		{"§16.4.1: inside an area", func() { behind(in[2], 9) }, "0: 20 19 0x13, 1: 20 19 0x13; external-1 19 via 9"},
+		{"a tie goes to the higher area", func() { behind(in[1], 9) }, "0: 20 19 0x13, 1: 20 19 0x13; external-1 19 via 9"},
+		{"a lower cost", func() { behind(in[1], 8) }, "0: 20 18 0x13, 2: 20 18 0x13; external-1 18 via 8"},
+		{"RFC 1583 is not for OSPFv3", func() { s.change(func(c *ospf.Config) { c.RFC1583 = true }) }, "0: 20 18 0x13, 2: 20 18 0x13; external-1 18 via 8"},
+		{"an area that we have left", func() { s.change(func(c *ospf.Config) { c.Interfaces = c.Interfaces[:2] }) }, "0: 20 18 0x13; external-1 18 via 8"},
+		{"no longer a border router", func() { s.change(func(c *ospf.Config) { c.Interfaces = c.Interfaces[1:] }) }, "; external-1 18 via 8"},
+	} {
+		c.do()
+		want(t, c.name, s.boundaries()+"; "+s.route(thirty), c.want)
+	}
+}
+
+func TestOnlyABorderRouterWithTransitHasDiscardRoutes(t *testing.T) {
+	ranges := []ospf.Range{{Prefix: netip.MustParsePrefix(thirty)}, {Prefix: netip.MustParsePrefix("31.0.0.0/8"), Hide: true}}
+	s, in := border(t, testnet.V2, ospf.Area{ID: 1, Ranges: ranges})
+	in[1].advertise(0, stubLink("30.2.0.0/16", 1))
+	s.change(func(c *ospf.Config) {
+		c.Stubs = []ospf.Stub{{Area: 1, Prefix: s.Prefix("30.1.0.0/16")}, {Area: 1, Prefix: s.Prefix("31.1.0.0/16")}}
+	})
+	state := func() string { return s.announced(packet.KindSummary, "30.0.0.0/7") + "; " + s.route(thirty) }
+	want(t, "a border router", state(), "0: 30.0.0.0/8 11, 2: 30.0.0.0/8 11; discard 11")
+	s.change(func(c *ospf.Config) { c.NoTransit = true })
+	want(t, "without transit a range only hides", state(), "0: 30.1.0.0/16 0, 2: 30.1.0.0/16 0; none")
+	s.change(func(c *ospf.Config) { c.NoTransit, c.Interfaces = false, c.Interfaces[1:] })
+	want(t, "outside the backbone", state(), "; none")
+}
+
+func TestOfAddressesOfOneRankTheLowestForwards(t *testing.T) {
+	port := ospf.Interface{Passive: true, Area: 1}
+	for _, a := range []string{"2.0.0.1/24", "1.0.0.1/24", "3.0.0.1/24", "127.0.0.1/8"} {
+		port.Addrs = append(port.Addrs, ospf.Address{Prefix: netip.MustParsePrefix(a)})
+	}
+	s := newSolo(t, testnet.V2, ospf.Config{Areas: twoNSSA[:1]}, port)
+	s.mustAnnounce(thirty, ospf.External{})
+	want(t, "announced", s.announced(packet.KindNSSA, thirty), "1: 30.0.0.0/8 E2 0 via 1.0.0.1 P")
+}
+
+func TestABorderRouterRestsBetweenPassesOverALargeTable(t *testing.T) {
+	s, in := border(t, testnet.V2)
+	for part := range slices.Chunk(s.externals(2000), 1000) {
+		in[0].update(part...)
+	}
+	s.settled(in[:]...)
+	summaries := func(after time.Duration) int { s.pass(after); return len(s.own(packet.KindSummary)) }
+	before := summaries(0)
+	in[0].summary(thirty, 1)
+	in[0].summary("31.0.0.0/8", 1)
+	want(t, "the first at once, the second after 10 µs for each prefix", []int{summaries(0), summaries(20 * ms), summaries(ms)}, []int{before + 2, before + 2, before + 4})
+	want(t, "its own routes do not wait", s.route("31.0.0.0/8"), "inter-area 11 via 7")
+}
+
+// Routers 8 and 9 are the far ends of virtual links across areas 1 and 2.
+func TestRFC2328_15_EachVirtualLinkBelongsToItsTransitArea(t *testing.T) {
+	link := func(area packet.AreaID, to packet.RouterID) ospf.Area {
+		return ospf.Area{ID: area, VirtualLinks: []ospf.VirtualLink{{Peer: to, Timers: slow}}}
+	}
+	s := newSolo(t, testnet.V2, ospf.Config{Areas: []ospf.Area{link(1, 8), link(2, 9)}}, inArea(slowWire, 1), inArea(slowWire, 2))
+	a, far := s.peer(1, 8).full(), s.peer(1, 8)
+	far.area, far.to, far.mtu = 0, s.addr(1, us), 9000
+	far.greet()
+	want(t, "while it is down", fmt.Sprint(len(s.Neighbors()), s.causes()), "1")
+	a.update(s.routerOf(8, packet.FlagB, packet.RouterLink{Type: packet.LinkPointToPoint, ID: packet.ID(us), Data: packet.IDFrom(a.addr)}))
+	s.rest()
+	far.to = packet.AllSPFRouters(2)
+	want(t, "a multicast is not for it", fmt.Sprint(len(far.greet().s.Neighbors()), s.causes()), "1area")
+	far.to = s.addr(1, us)
+	s.out = nil
+	far.full()
+	for _, e := range slices.DeleteFunc(s.out, func(e emitted) bool { return e.Area != packet.Backbone }) {
+		want(t, "its packets", fmt.Sprint(e.Routed, e.Dst, e.Hello.Mask, e.DD.MTU), "true 10.0.1.8 0.0.0.0 0")
+	}
+	s.out = nil
+	far.update(s.routerOf(8, packet.FlagB|packet.FlagE, packet.RouterLink{Type: packet.LinkVirtual, ID: packet.ID(us)}, stubLink(thirty, 1)))
+	far.external(packet.KindExternal, false, "31.0.0.0/8", packet.ExternalLSA{})
+	s.rest()
+	var flags []packet.RouterFlags
+	for _, l := range s.own(packet.KindRouter) {
+		flags = append(flags, packet.RouterFlags(l.LSA.Body()[0])&packet.FlagV)
+	}
+	want(t, "the V bit, in each area", flags, []packet.RouterFlags{0, packet.FlagV, 0})
+	want(t, "no AS-external-LSA crosses it, and §16.3 has nothing for the prefix", fmt.Sprint(len(s.Routes()), s.route(thirty)), "2none")
+	routers := func() (list []string) {
+		for _, r := range s.BorderRouters() {
+			list = append(list, fmt.Sprintf("%d %s", r.Area, r.NextHops[0].Gateway))
+		}
+		return list
+	}
+	want(t, "the far end, by real next hops", routers(), []string{"0 10.0.1.8", "1 10.0.1.8"})
+
+	a.update(s.newer(s.routerOf(8, packet.FlagB|packet.FlagE, packet.RouterLink{Type: packet.LinkPointToPoint, ID: packet.ID(us), Data: packet.IDFrom(a.addr)}), 1))
+	a.summary(thirty, 1)
+	a.external(packet.KindExternal, false, "31.0.0.0/8", packet.ExternalLSA{})
+	s.change(func(c *ospf.Config) { c.RFC1583 = true })
+	s.rest()
+	want(t, "a summary resolves it, and the area's own path serves the boundary router", s.route(thirty)+", "+s.route("31.0.0.0/8"), "intra-area 11 via 8, external-1 10 via 8")
+	want(t, "a reload leaves it", s.Neighbors()[0].Interface+s.Neighbors()[0].State.String(), "vlink-0.0.0.8full")
+	s.change(func(c *ospf.Config) { c.Areas = []ospf.Area{link(2, 8)} })
+	want(t, "another transit area does not", len(s.Neighbors()), 1)
 }

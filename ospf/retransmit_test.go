@@ -9,6 +9,7 @@ import (
 
 	"github.com/gospf/gospf/ospf"
 	"github.com/gospf/gospf/ospf/internal/testnet"
+	"github.com/gospf/gospf/ospf/overlay"
 	"github.com/gospf/gospf/ospf/packet"
 )
 
@@ -266,4 +267,33 @@ func TestShutdownEndsOnceItsFlushesAreAcknowledgedOrAtItsLimit(t *testing.T) {
 	s.take(packet.TypeUpdate)
 	s.Shutdown(s.now)
 	want(t, "it waits for a flush that is held back", s.carried(1100*ms), "1.1s:1")
+}
+
+func TestRFC2328_13_Step5a_OnlyAFloodedInstanceHoldsOffTheNext(t *testing.T) {
+	s := newSolo(t, testnet.V2, ospf.Config{}, slowWire, slowWire)
+	lsas := s.externals(2)
+	other := s.peer(2, 8).full()
+	a := s.peer(1, 9).begin().describe(lsas[0], s.newer(lsas[1], 1))
+	other.update(lsas[1])
+	a.update(lsas[0], s.newer(lsas[1], 1))
+	a.update(s.newer(lsas[0], 1))
+	want(t, "after one that was requested, and one that is", [2]bool{s.holds(s.newer(lsas[0], 1)), s.holds(s.newer(lsas[1], 1))}, [2]bool{true, true})
+}
+
+func TestALostLinkHasSPFRunAfterTheInitialDelayWhateverItsState(t *testing.T) {
+	s, a, b := between(t)
+	b.advertise(0)
+	s.pass(second)
+	runs := s.Counters().SPFRuns
+	want(t, "gone", s.Measure(s.now, 1, overlay.Measurement{Neighbor: a.id, Gone: true}), nil)
+	after := func(d time.Duration) uint64 { s.pass(d); return s.Counters().SPFRuns - runs }
+	want(t, "runs", [2]uint64{after(10*ms - 1), after(1)}, [2]uint64{0, 1})
+}
+
+func TestOurOwnPrefixesLeaveTheTableWithTheirAddresses(t *testing.T) {
+	s := newSolo(t, testnet.V3, ospf.Config{Areas: []ospf.Area{{ID: 1, VirtualLinks: []ospf.VirtualLink{{Peer: 9}}}}}, inArea(slowWire, 1))
+	routes := func() string { s.rest(); return s.route("10.0.1.0/24") + ", " + s.route("10.0.1.5/32") }
+	want(t, "a subnet, and the address of a virtual link", routes(), "intra-area 10, intra-area 0")
+	s.change(func(c *ospf.Config) { c.Interfaces[0].Addrs = c.Interfaces[0].Addrs[1:] })
+	want(t, "without the address", routes(), "none, none")
 }

@@ -417,3 +417,30 @@ func TestSpecsAtTheirLimits(t *testing.T) {
 	host.Want(t, "default rings", fmt.Sprint(rings(HSLS), rings(Adaptive), rings(AFHSLS), rings(DLS)), "[2 4 8 16 32 64] [2 4 8 16 32 64] [2 4 8 16] []")
 	host.Want(t, "names", fmt.Sprint(Spec{}, "; ", Spec{Scope: HSLS}), "plain; plain, scope hsls")
 }
+
+func TestTheTimerRunsOnWhileAChangeIsHeldOrARingIsLeft(t *testing.T) {
+	for name, c := range map[string]struct {
+		Scope
+		script string
+		runs   bool
+	}{"a change is held": {DLS, "x", true}, "a ring is left": {NSLS, "x.", true}, "nothing is": {DLS, "x.", false}} {
+		r := newRig(Spec{Scope: c.Scope, Interval: time.Second, Refresh: 4 * time.Second})
+		r.play(c.script)
+		r.area.Pass(time.Minute) // in which the engine asks nothing
+		host.Want(t, name, r.overlay.(*fisheye).schedule.wake != never, c.runs)
+	}
+}
+
+func TestOnlyLinksToRoutersAreRememberedAndNoneBeyondTheLastLimitedUpdate(t *testing.T) {
+	r := newRig(Spec{Refresh: 64 * time.Second})
+	r.install(8, 4, 0, linksTo(1))
+	r.area.Pass(time.Minute)
+	network := linksTo(7)
+	network.Links[0].Type = packet.LinkTransit
+	r.install(9, global, 0, linksTo(7))
+	r.install(9, global, 0, network)
+	host.Want(t, "a network with the same ID", r.area.Edits(), "one-sided at 65536, add 9-7 at 131079")
+	r.area.Pass(4 * time.Second)
+	r.install(8, 4, 0, linksTo(1))
+	host.Want(t, "when limits begin again", r.area.Edits(), "one-sided at 65536")
+}

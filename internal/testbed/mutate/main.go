@@ -23,7 +23,7 @@ var (
 	seed   = flag.Uint64("seed", 1, "chooses the sample")
 	size   = flag.Int("n", 300, "how many mutants to draw")
 	within = flag.String("in", "", "draw only from files whose path matches this regular expression")
-	also   = flag.String("also", "./config ./internal/show/... ./sim", "the `packages` whose tests take part, besides those under ospf and the conformance suite")
+	also   = flag.String("also", "./config ./internal/show/decode", "the `packages` whose tests take part, besides those under ospf and the conformance suite")
 	dir    = flag.String("dir", "", "the `folder` for binaries and results; a second run resumes from it (default: one for each seed, in the temporary folder)")
 	each   = flag.Duration("each", 0, "the CPU time for the tests of one mutant (default: run every test that reaches it)")
 	budget = flag.Duration("budget", 0, "stop once the tests of mutants have used this much CPU time")

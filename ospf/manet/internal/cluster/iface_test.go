@@ -106,6 +106,13 @@ func TestAMemberRelaysOnlyAsAGateway(t *testing.T) {
 	r.hear(2, announcement{head: 2}, us)
 	r.on.Peer(2).SetIncompatible(true)
 	host.Want(t, "beside another overlay", r.announced()+r.fact("cluster-role"), nearby+"[]gateway")
+	r.Move(overlay.Down, 2, 3)
+	host.Want(t, "clusters that are no longer near", r.announced(), "1 [{1 10 true}] []")
+}
+
+func TestAMemberTakesTheCheapestHeadAndAHeadYieldsOnlyToALowerOne(t *testing.T) {
+	heads := []Neighbor{{ID: 1, Cost: 1, Head: 7}, {ID: 6, Cost: 9, Head: 6}, {ID: 7, Cost: 5, Head: 7}, {ID: 8, Cost: 5, Head: 8}}
+	host.Want(t, "heads", host.Numbers(Head(us, 0, heads), Head(us, 6, heads), Head(us, us, heads), Head(7, 7, heads[:2])), "7 6 5 6")
 }
 
 func TestEachRoleWorksAlone(t *testing.T) {

@@ -216,6 +216,25 @@ func TestANeighborThatLagsIsServedUnlessAnotherHasDoneSo(t *testing.T) {
 		"whose diff is too short":  {1, func(s *station) { s.know(1, 2, 2); s.hear(1, last(s)) }, "9#3* +7 +8"},
 		"or is whole":              {1, func(s *station) { s.know(1, 2, 2); s.hear(1, s.diffTo(9, 3, nil, 7, 8)) }, ""},
 		"the last instance leaped": {0, func(s *station) { s.know(9, 5, 6, 7, 8); s.hear(2, holds(4)) }, "9#5* +6 +7 +8"},
+		"it gave the first link":   {0, func(s *station) { s.know(9, 4); s.know(9, 5, 6); s.hear(2, holds(4)) }, "9#5* +6"},
+		"no diff could tell it": {0, func(s *station) {
+			h, body := s.instance(9, 4, 7, 8)
+			body.Flags = packet.FlagE
+			s.Hooks.Relay.Relay(s.store(0, h, body))
+			s.hear(2, holds(3))
+		}, "9#4* +7 +8"},
+		"one behind what is about to be relayed": {0, func(s *station) {
+			s.know(1, 2, 2)
+			s.flood(1, 9, 4, 7)
+			s.hear(2, holds(3))
+		}, ""},
+		"on a channel that fades": {0, func(s *station) {
+			s.know(1, 2, 2)
+			s.flood(1, 9, 4, 7)
+			s.fade(true)
+			s.hear(2, holds(3))
+			s.link.flooder.origins.find(9).relay = false
+		}, "9#4 -8"},
 	} {
 		s := line()
 		s.know(9, 2, 7)

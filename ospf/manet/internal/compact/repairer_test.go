@@ -194,3 +194,44 @@ func TestAVectorCountsOnlyFromANeighborWithTheSameRouters(t *testing.T) {
 		host.Want(t, "half way round", s.diffs(), want)
 	}
 }
+
+func TestNoVectorIsNeededWhereDigestsAreCompared(t *testing.T) {
+	s := line()
+	s.fade(false)
+	s.host.Clock += quietAfter
+	s.area.db.sumUp()
+	stable := message{extended: true, hasTopology: true, topology: s.area.db.digests.topology}
+	s.hear(1, stable)
+	host.Want(t, "while one neighbor has none", len(s.said().vector.digits), 2)
+	s.hear(2, stable)
+	host.Want(t, "with all", len(s.said().vector.digits), 0)
+	s.hear(2, message{extended: true})
+	s.link.review()
+	s.of(2).cost.direct = false
+	host.Want(t, "with all that rely on us", s.link.synchronizer.comparesTopology(), true)
+}
+
+func TestShortNamesAreUsedOnlyWhereAllWhoListenCanReadThem(t *testing.T) {
+	for name, c := range map[string]struct {
+		do   func(*station)
+		want bool
+	}{
+		"the same routers":  {func(*station) {}, true},
+		"version 1":         {func(s *station) { s.hear(2, message{}) }, false},
+		"other routers":     {func(s *station) { s.hear(2, holding(77)) }, false},
+		"but it is overdue": {func(s *station) { s.hear(2, holding(77)); s.Hear(2, overlay.IncomingHello{}) }, true},
+		"plain OSPF":        {func(s *station) { s.joinPlain(3) }, true},
+	} {
+		s := line()
+		c.do(s)
+		host.Want(t, name, s.link.neighbors.readShortNames(s.area.db.digests.contents), c.want)
+	}
+	var known names
+	each([]packet.RouterID{1, 1 + oneByteNames, 1 + oneByteNames*twoByteNames, 256}, known.add)
+	for _, id := range []packet.RouterID{1, 1 + oneByteNames, 256} {
+		got, _ := known.read(&reader{b: known.append(nil, id, 9), sender: 9})
+		host.Want(t, "a name, read back", got, id)
+	}
+	each([]packet.RouterID{1, 1 + oneByteNames, 1 + oneByteNames*twoByteNames, 256}, known.remove)
+	host.Want(t, "nothing is kept of routers that have left", known, names{two: map[uint16]bearers{}})
+}

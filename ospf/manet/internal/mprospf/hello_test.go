@@ -332,3 +332,23 @@ func TestRFC5449_6_TLVsAreTakenDownToTheirLeastLengthAndNoFurther(t *testing.T) 
 	_, err = parse(nil, []byte{3, 0, 0, 0}, []packet.TLV{{Type: typeMetric, Value: []byte{0, 0}}, {Type: 99}})
 	host.Want(t, "no costs, and an unknown TLV", err, nil)
 }
+
+func TestEachPartOfAHelloAloneHasTheSelectionRunAgain(t *testing.T) {
+	r := newRig(allRoles)
+	hear := func(metric ...byte) uint16 {
+		r.Hear(1, overlay.IncomingHello{Neighbors: ids{self}, TLVs: []packet.TLV{{Type: typeFMPR, Value: []byte{3, 0, 0, 0}}, {Type: typeMetric, Value: metric}}})
+		return r.announced().back.at(0)
+	}
+	host.Want(t, "a cost for all its links, before it has ours", []uint16{hear(0, flagUniform, 0, 7), hear(0, flagUniform, 0, 8), hear(0, 0)}, []uint16{7, 8, unknownCost})
+
+	r.hear(2, says{symmetric: ids{self, 9}})
+	host.Want(t, "a relay", r.chosen(), "[2] [2]")
+	r.area.Changes()
+	r.hear(2, says{symmetric: ids{self, 9}, relays: 1})
+	r.Hello()
+	host.Want(t, "that chooses us", host.Numbers(r.on.Router.Report().Links[0].RelayFor), "[2]")
+	r.hear(2, says{symmetric: ids{9}})
+	r.Hello()
+	r.Move(overlay.TwoWay, 2)
+	host.Want(t, "after a break it is chosen anew", fmt.Sprint(r.on.Router.Report().Links[0].Relays, r.fact("path-mprs")), "[]none")
+}

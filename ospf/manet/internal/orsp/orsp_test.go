@@ -346,3 +346,17 @@ func TestSizeBoundsAHelloInWhichEveryNeighborIsARelayAndIsAsked(t *testing.T) {
 		}
 	}
 }
+
+func TestRFC5820_3_3_2_NeighborsOfTwoRadiosAreTakenTogetherAndOnce(t *testing.T) {
+	r := newRig(withRelays)
+	second := addRadio(r.area, r.on.Router, withRelays)
+	r.join(7, whole, 1)
+	r.join(8, whole, 2)
+	r.join(9, whole, 20)
+	second.join(1, whole)
+	second.join(2, whole)
+	second.join(9, whole, 20)
+	host.Want(t, "relays", r.relays()+second.relays(), "[9][9]")
+	second.Move(overlay.Loading, 9)
+	host.Want(t, "only where it is Full", r.relays()+second.relays(), "[9][]")
+}
