@@ -111,10 +111,17 @@ func (n *neighbor) receiveRequest(keys []packet.Key) {
 			return
 		}
 	}
+	n.Unicast(keys)
+}
+
+// Unicast sends the held instances of these LSAs. It implements private.Unicaster too.
+func (n *neighbor) Unicast(keys []packet.Key) {
 	slices.SortFunc(keys, compareKeys) // one packet must not draw thousands of copies of a large LSA
-	u := i.newUpdate(n)
+	u := n.iface.newUpdate(n)
 	for _, key := range slices.Compact(keys) {
-		u.add(i.lookup(key))
+		if entry := n.iface.lookup(key); entry != nil {
+			u.add(entry)
+		}
 	}
 	u.send()
 }

@@ -175,6 +175,7 @@ func (l *Link) Warn(about packet.RouterID, problem error) {
 // Neighbor implements [overlay.Neighbor]. It only counts what the overlay asks of it.
 type Neighbor struct {
 	Resynchronized, Dropped int
+	Unicasts                []packet.Key
 
 	id    packet.RouterID
 	state overlay.State
@@ -213,3 +214,6 @@ func (n *Neighbor) Resynchronize() { n.Resynchronized++ }
 
 // Drop implements [overlay.Neighbor].
 func (n *Neighbor) Drop() { n.Dropped++ }
+
+// Unicast implements private.Unicaster.
+func (n *Neighbor) Unicast(keys []packet.Key) { n.Unicasts = append(n.Unicasts, keys...) }

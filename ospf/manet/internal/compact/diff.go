@@ -24,6 +24,7 @@ type flooder struct {
 	updates updates
 	sent    int // diffs
 	heard   []heardDiff
+	unicast []packet.Key // for the sender of the Hello that is being read
 }
 
 // change is how a new instance of a router-LSA differs from the last.
@@ -97,9 +98,11 @@ func (f *flooder) relayAsDiff(h *overlay.Flood, from *neighbor) bool {
 }
 
 // answer sends a router-LSA that a neighbor has requested.
-func (f *flooder) answer(r request) {
+func (f *flooder) answer(from *neighbor, r request) {
 	switch o := f.origins.find(r.origin); {
 	case o == nil:
+	case f.mendsByUnicast(from):
+		f.addUnicast(r.origin, r.update)
 	case r.update:
 		f.host.Flood(f.db.keyOf(r.origin), false)
 		f.floodPrefixes(r.origin)
@@ -117,7 +120,9 @@ func (f *flooder) lags(n *neighbor, o *origin, by int) {
 	if by == 0 && o.relay {
 		o.coverage.holds(n)
 	}
-	if by > 1 || by == 1 && (!o.relay || thorough(f.channel)) {
+	if by >= unicastLag && f.mendsByUnicast(n) && !f.neighbors.hasDetour(n) {
+		f.addUnicast(o.id, false)
+	} else if by > 1 || by == 1 && (!o.relay || thorough(f.channel)) {
 		o.lagging, o.lag = n, max(o.lag, by)
 		f.enqueue(o)
 	}

@@ -149,6 +149,34 @@ func noRoute(from, gone *testnet.Router) func() error {
 	}
 }
 
+func TestADatabaseBeyondAWeakLinkKeepsUpWithChanges(t *testing.T) {
+	eachVersion(t, func(t *testing.T, n *testnet.Net) {
+		f := n.Line(4, standard(t))
+		first, last := f.Routers[0], f.Routers[3]
+		weaken(f, f.Routers[2], last, 0.3)
+		f.Run(2 * time.Minute)
+		seqAt := func(r *testnet.Router) (seq packet.SeqNum) {
+			for _, lsa := range r.Database() {
+				if h := lsa.Header; h.Adv == first.ID && h.Type.Kind(n.Version) == packet.KindRouter {
+					seq = h.Seq
+				}
+			}
+			return seq
+		}
+		const changes, far = 300, 6
+		behind := 0
+		for change := range changes {
+			setCost(t, f, 0, 1, uint16(20+change))
+			if f.Run(4 * time.Second); seqAt(first)-seqAt(last) >= far {
+				behind++
+			}
+		}
+		if behind > changes/30 {
+			t.Errorf("it was %d instances behind or more after %d changes of %d", far, behind, changes)
+		}
+	})
+}
+
 func TestACableBesideTheRadioCarriesTheTrafficWithinSeconds(t *testing.T) {
 	eachVersion(t, func(t *testing.T, n *testnet.Net) {
 		f := n.Line(2, standard(t))

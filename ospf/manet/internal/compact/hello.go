@@ -170,12 +170,13 @@ func (l *link) readMessage(n *neighbor, m *message, h *overlay.IncomingHello) {
 		l.HelloBy(l.area.Now() + l.area.upTo(s.Hello/8))
 	}
 
+	defer l.flooder.sendUnicast(n)
 	l.flooder.readDiffs(n, m.diffs, l.repairer.lack)
 	if !n.sensed.twoWay {
 		return
 	}
 	l.repairer.readCount(n, m.count)
-	l.repairer.readRequests(m.requests, l.flooder.answer)
+	l.repairer.readRequests(n, m.requests, l.flooder.answer)
 	if !n.cost.direct {
 		return
 	}

@@ -100,11 +100,11 @@ func (r *repairer) writeRequests(w *writer, room int) {
 }
 
 // readRequests calls answer for those that are meant for us, and drops ours if we will hear the answer to another's.
-func (r *repairer) readRequests(requests []request, answer func(request)) {
+func (r *repairer) readRequests(from *neighbor, requests []request, answer func(*neighbor, request)) {
 	for _, theirs := range requests {
 		r.heard += theirs.cost()
 		if theirs.of == r.RouterID() {
-			answer(theirs)
+			answer(from, theirs)
 		} else if n := r.neighbors.byID[theirs.of]; n != nil && n.usable() && n.cost.direct {
 			r.requests = slices.DeleteFunc(r.requests, func(ours pendingRequest) bool {
 				return ours.origin == theirs.origin && (theirs.update || !ours.update)

@@ -70,8 +70,13 @@ func (f *flooder) relayWait() time.Duration {
 // floodPrefixes sends along what an OSPFv2 router-LSA would hold, for neighbors that are new to a router.
 func (f *flooder) floodPrefixes(of packet.RouterID) {
 	if f.db.version == packet.V3 {
-		f.host.Flood(packet.Key{Type: packet.V3IntraAreaPrefix, Adv: of}, false)
+		f.host.Flood(prefixesOf(of), false)
 	}
+}
+
+// prefixesOf returns the key of a router's first intra-area-prefix-LSA.
+func prefixesOf(id packet.RouterID) packet.Key {
+	return packet.Key{Type: packet.V3IntraAreaPrefix, Adv: id}
 }
 
 // Reconsider implements [overlay.Reconsiderer].
