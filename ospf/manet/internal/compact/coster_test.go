@@ -143,7 +143,11 @@ func TestALinkThatNoPathTakesIsLeftAsItWas(t *testing.T) {
 		s := measuring()
 		s.host.Reached[1] = overlay.Reach{Cost: best}
 		host.Want(t, "its cost follows", s.report(1, 0.1) > 100, inUse)
-		host.Want(t, "it is relied on until the rise is told", [2]bool{s.of(1).cost.direct, s.of(1).cost.wanted}, [2]bool{inUse, inUse})
+		host.Want(t, "it is relied on until the rise is told", s.of(1).cost.direct, inUse)
+		host.Want(t, "heard well, it gets reports that could show it healed", s.of(1).cost.wanted, true)
+		s.of(1).sensed.link.Missing()
+		s.link.coster.reviewAll()
+		host.Want(t, "but not while it loses Hellos", s.of(1).cost.wanted, false)
 
 		s = measuring()
 		s.host.Reached[1] = overlay.Reach{Cost: best}
@@ -260,8 +264,8 @@ func TestTheHelloIntervalFollowsChurnLossAndWhatIsGiven(t *testing.T) {
 		"a dead interval":     {[]func(*station){churn(0), func(s *station) { s.Set.DeadSet = true }}, 1},
 		"beside plain OSPF":   {[]func(*station){func(s *station) { s.joinPlain(7) }, churn(0)}, 1},
 		"some loss":           {[]func(*station){loss, churn(0)}, 1},
-		"fading, on the move": {[]func(*station){func(s *station) { s.fade(false) }, churn(1000)}, fadingOnTheMove},
-		"fading, at rest":     {[]func(*station){func(s *station) { s.fade(true) }, churn(1000)}, fadingAtRest},
+		"fading, on the move": {[]func(*station){func(s *station) { s.fade(false) }, churn(1000)}, fadingPace},
+		"fading, at rest":     {[]func(*station){func(s *station) { s.fade(true) }, churn(1000)}, fadingPace},
 		"collisions":          {[]func(*station){func(s *station) { s.fade(true); s.crowd() }, churn(1000)}, fastest},
 	} {
 		s := newStation(Spec{})

@@ -21,13 +21,13 @@ const (
 const (
 	// A cost follows a link's quality once their logarithms differ by leastStep over the root of the estimate's memory,
 	// and by noiseStep standard errors. Each change crosses the whole area, so beyond manyRouters the steps grow.
-	leastStep, noiseStep, manyRouters = 0.9, 0.7, 40
+	leastStep, noiseStep, manyRouters = 1.9, 1.7, 40
 	// A link is advertised, and is kept two-way, if it costs at most so many times the best path to the same router.
 	useMargin, wantedMargin = 1.2, 4
 	// sureHops is the most that a link can be worth and be used before the far end has advertised it.
 	sureHops = 2.5
 	// goodHops is the most perfect links that one can be worth, and still carry most multicasts.
-	goodHops = 6
+	goodHops = 4
 )
 
 // coster turns link quality into the links and costs of the router-LSA, with as few changes as will do.
@@ -193,7 +193,9 @@ func (c *coster) reviewMeasured(n *neighbor) {
 		state.hops = hops
 	}
 	state.direct = measured <= best || state.advertised && float64(c.costAt(n, min(state.hops, state.routedHops))) <= best
-	state.wanted = measured <= wantedMargin*best || inUse || useful
+	// Only a link that is wanted gets reports. Without them, two ends that hear each other well again would never know.
+	heardWell := n.sensed.link != nil && n.sensed.link.Clean()
+	state.wanted = measured <= wantedMargin*best || inUse || useful || heardWell
 }
 
 // differs reports whether a link's quality has moved by more than noise explains.

@@ -15,6 +15,19 @@ import (
 
 var seeds = flag.Int("seeds", 24, "networks for the property test")
 
+func noneLingers(f *testnet.Field) func() error {
+	return func() error {
+		for _, r := range f.Routers {
+			for _, n := range r.Neighbors() {
+				if n.QualityIn > 0 && n.QualityIn < 0.9 {
+					return fmt.Errorf("%s hears %.2f of %s", r.ID, n.QualityIn, n.RouterID)
+				}
+			}
+		}
+		return nil
+	}
+}
+
 func TestConvergesAfterMovementLossRestartsAndPartitions(t *testing.T) {
 	for seed := range *seeds {
 		t.Run(strconv.Itoa(seed), func(t *testing.T) {
@@ -41,7 +54,8 @@ func TestConvergesAfterMovementLossRestartsAndPartitions(t *testing.T) {
 			f.Loss = 0
 			f.Run(time.Minute)
 			f.Until(0, allArrive(f))
-			f.Settle(3*time.Minute, f.Converged) // costs take a while to forget the loss
+			f.Settle(3*time.Minute, f.Converged)    // costs take a while to forget the loss
+			f.Settle(3*time.Minute, noneLingers(f)) // and a neighbor that left over a weak link lives long
 			f.Run(15 * time.Second)
 			if sent := measure(n, func() { f.Run(time.Minute) }); len(sent.packets) != 1 {
 				t.Errorf("at rest it still sends %v", sent.packets)

@@ -16,9 +16,9 @@ const (
 	rateMemory       = 10 * time.Second
 	greatestSlowdown = 1.1 // from one Hello to the next
 	// Where more than fadingLoss of Hellos are lost, they are probes above all. Links then come and go all the time,
-	// and the interval depends on whether routers move.
-	fadingLoss, fadingOnTheMove, fadingAtRest = 0.2, 0.8, 1.1
-	helloJitter                               = 0.15
+	// and the interval is fadingPace of the configured one.
+	fadingLoss, fadingPace = 0.2, 0.8
+	helloJitter            = 0.15
 
 	// airShare is the part of a slow radio's bit rate that one instance may take. Two stay under a tenth.
 	airShare = 0.045
@@ -76,7 +76,7 @@ func (p *pacer) choose(s overlay.Settings, c *quality.Channel) time.Duration {
 	}
 	switch loss := c.Loss(); {
 	case loss > fadingLoss && !p.neighbors.crowded():
-		factor = fadingOnTheMove + (fadingAtRest-fadingOnTheMove)*c.Rest()
+		factor = fadingPace
 	case loss > lossy:
 		factor = min(factor, 1)
 	}

@@ -30,7 +30,7 @@ const (
 	// lossy is the share of lost Hellos from which a channel needs repeats and reports.
 	lossy = 0.04
 	// reportStep is how far a link's quality moves before the neighbor is told.
-	reportStep = 0.06
+	reportStep = 0.05
 )
 
 // sensor is link sensing: which neighbors are heard, how well, and whether they hear us.

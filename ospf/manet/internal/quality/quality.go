@@ -12,36 +12,29 @@ import (
 
 const (
 	// An estimate rests on about shortMemory Hellos where routers move, and on longMemory where they rest. The memory
-	// grows by memoryGrowth with each Hello that we send, and is cut to memoryCut of itself when a good link comes or goes.
+	// grows by one with each Hello that we send. When a good link comes or goes, it is cut to memoryCut of itself, and
+	// grows by only movingGrowth until it is full again.
 	shortMemory, longMemory = 10.0, 64.0
-	memoryGrowth, memoryCut = 1.25, 0.5
+	memoryCut, movingGrowth = 0.45, 0.5
 	// A link is good once it has had this share over seasoned Hellos, and has ended when so many in a row are missing.
 	good, seasoned = 0.75, 8
 	// startup is the Hellos of ours within which we meet the neighbors that were there before us.
 	startup = 12
 
-	// A link has changed, and its past is forgotten, when its last shortMemory Hellos differ from the estimate by
-	// changeErrors standard errors, or when it has a run without loss that had less than luckyChance.
-	changeErrors, luckyChance = 4, 0.002
-	// cleanRun is the least length of such a run.
-	cleanRun = 12
+	// A link has failed, and its past is forgotten, when its last shortMemory Hellos fall short of the estimate by
+	// failErrors standard errors. It has healed when a run without loss had less than luckyChance.
+	failErrors, luckyChance = 3.5, 0.002
+	// cleanRun is the least length of such a run. At rest it is restingRun, since fading gives a weak link good spells.
+	cleanRun, restingRun = 12, 24
 
 	// A new link starts with priorWeight Hellos of the channel's mean to the power priorPower. It is thus trusted
 	// at once where links are perfect or absent, and slowly where they fade.
-	priorWeight, priorPower = 3.0, 2.5
+	priorWeight, priorPower = 4.0, 2.5
 	channelMemory           = 400.0
 	// cautiousWeight is how many Hellos the channel's mean counts for in judging whether a silence is just bad luck.
 	cautiousWeight = 30.0
-	// Where at least fewLinks differ by little more than chance, as under collisions, each counts their mean for alikeFrom to
-	// alikeWeight Hellos. Chance then sends no traffic the long way round.
-	fewLinks, alikeFrom, alikeWeight = 6, 8, 100.0
 	// least bounds an estimate from below.
 	least = 0.03
-
-	// A link at rest is worth out^-forwardPower · in^-reversePower perfect ones: the way back carries only link-layer
-	// ACKs. The powers are above ETX's, since a frame that runs out of retries is lost. On the move they are movingPower
-	// times as high, since a link that loses some frames now may lose most before others hear of it.
-	forwardPower, reversePower, movingPower = 1.5, 1.1, 1.7
 )
 
 // average is a share of Hellos that arrived, with a fading memory.
@@ -69,8 +62,8 @@ type Channel struct {
 	mean   average
 	prior  float64 // the share that a new link is taken to have; zero is one
 	memory float64
-	alike  average // the Hellos that each link adds to its own, for being like the others
-	sent   int     // Hellos of ours
+	moving bool // the memory has been cut, and is not yet full again
+	sent   int  // Hellos of ours
 }
 
 // Loss returns the share of all neighbors' Hellos that are lost.
@@ -85,33 +78,33 @@ func (c *Channel) Rest() float64 { return (c.Memory() - shortMemory) / (longMemo
 // Sent takes note of a Hello of ours.
 func (c *Channel) Sent() {
 	c.sent++
-	c.memory = min(c.Memory()+memoryGrowth, longMemory)
+	growth := 1.0
+	if c.moving {
+		growth = movingGrowth
+	}
+	c.memory = min(c.Memory()+growth, longMemory)
+	c.moving = c.moving && c.memory < longMemory
 	c.prior = max(math.Pow(1-c.Loss(), priorPower), least)
-	c.alike = c.likeness()
+	c.healAll()
 }
 
-// likeness is an empirical Bayes estimate: the less of the links' variance is left after chance, the more their mean
-// weighs.
-func (c *Channel) likeness() average {
-	var n, sum, squares, rareness float64
+// healAll forgets a loss that has ended on all links at once. Together they show that sooner than each would.
+func (c *Channel) healAll() {
+	luck := 1.0
 	for _, l := range c.links {
-		if l.count >= seasoned/2 {
-			share := l.atLast.with(0, 0)
-			n, sum, squares, rareness = n+1, sum+share, squares+share*share, rareness+1/l.samples()
+		if luck *= l.luck; !l.Clean() {
+			return
 		}
 	}
-	if n < fewLinks {
-		return average{}
+	if luck < luckyChance {
+		for _, l := range c.links {
+			l.heal()
+		}
 	}
-	mean := sum / n
-	spread := mean * (1 - mean) // of one Hello
-	beyondChance := (squares-sum*mean)/(n-1) - spread*rareness/n
-	if beyondChance*alikeFrom >= spread {
-		return average{}
-	}
-	weight := spread / max(beyondChance, spread/alikeWeight)
-	return average{weight * mean, weight}
 }
+
+// moved takes note of a good link that has come or gone.
+func (c *Channel) moved() { c.memory, c.moving = c.memory*memoryCut, true }
 
 // Open returns the link to a radio, which lasts until each Open has had its Close.
 func (c *Channel) Open(to Radio) *Link {
@@ -167,12 +160,14 @@ func (l *Link) add(arrived float64) {
 	share := l.heard.with(0, 0)
 	standardError := math.Sqrt(max(share*(1-share), leastVariance) / (2 * shortMemory))
 	switch {
-	case l.run >= cleanRun && l.luck < luckyChance:
-		l.heard.arrived = l.heard.all
-	case math.Abs(l.recent.with(0, 0)-share) > changeErrors*standardError:
+	case l.luck < luckyChance && (l.run >= restingRun || l.run >= cleanRun && l.channel.moving):
+		l.heal()
+	case share-l.recent.with(0, 0) > failErrors*standardError:
 		l.Forget()
 	}
 }
+
+func (l *Link) heal() { l.heard.arrived = l.heard.all }
 
 // Forget leaves the estimate only its last few Hellos, for a link that has changed.
 func (l *Link) Forget() { l.heard = l.recent }
@@ -191,7 +186,7 @@ func (l *Link) Missing() {
 	l.add(0)
 	if l.silence++; l.wasGood && l.silence >= seasoned {
 		l.wasGood = false
-		l.channel.memory *= memoryCut
+		l.channel.moved()
 	}
 }
 
@@ -210,7 +205,7 @@ func (l *Link) Arrived(lost, counted int) {
 	l.atLast, l.silence, l.count = l.heard, 0, l.count+lost+1
 	if l.count > seasoned && l.In() > good {
 		if l.late {
-			c.memory *= memoryCut
+			c.moved()
 		}
 		l.wasGood, l.late = true, false
 	}
@@ -227,13 +222,9 @@ func (l *Link) Report(out float64) { l.reported, l.inThen = max(out, least), l.I
 // In returns the share of frames that arrive from the far end.
 func (l *Link) In() float64 { return l.share(l.heard) }
 
-// samples is how many independent Hellos the estimate is as good as.
-func (l *Link) samples() float64 { return min(float64(l.count), 2*l.atLast.all) }
-
-// share mixes in the other links and the prior, which fades as if it were the link's first Hellos.
+// share mixes in the prior, which fades as if it were the link's first Hellos.
 func (l *Link) share(a average) float64 {
 	c := l.channel
-	a.arrived, a.all = a.arrived+c.alike.arrived, a.all+c.alike.all
 	return a.with(cmp.Or(c.prior, 1), priorWeight*max(1-float64(l.count)/(2*c.Memory()), 0))
 }
 
@@ -244,19 +235,6 @@ func (l *Link) Out() float64 {
 		return l.In()
 	}
 	return min(max(l.reported*min(l.In()/l.inThen, 1), least), 1)
-}
-
-func (l *Link) power() float64 { return movingPower - (movingPower-1)*l.channel.Rest() }
-
-// Hops returns how many perfect links this one is worth.
-func (l *Link) Hops() float64 {
-	return math.Exp(-l.power() * (forwardPower*math.Log(l.Out()) + reversePower*math.Log(l.In())))
-}
-
-// Noise returns the standard error of the logarithm of Hops.
-func (l *Link) Noise() float64 {
-	variance := func(share, power float64) float64 { return power * power * (1 - share) / share }
-	return l.power() * math.Sqrt((variance(l.Out(), forwardPower)+variance(l.In(), reversePower))/(2*max(l.heard.all, priorWeight)))
 }
 
 // Silence returns how many Hellos have been missing since the last that arrived.

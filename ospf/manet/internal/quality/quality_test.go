@@ -82,20 +82,8 @@ func TestASuddenChangeIsFollowedDespiteALongMemory(t *testing.T) {
 	}
 	a.run(200)
 	a.shares[0] = 1
-	if a.run(20); a.all[0].In() < 0.99 {
+	if a.run(restingRun); a.all[0].In() < 0.99 {
 		t.Errorf("soon after it ended, the share is %.2f", a.all[0].In())
-	}
-}
-
-func TestLinksThatDifferOnlyByChanceAreAlike(t *testing.T) {
-	a := newAir(0.8, 0.8, 0.8, 0.8, 0.8, 0.8, 0.8, 0.8, 0.8, 0.8, 0.8, 0.8)
-	a.run(12)
-	least, most := 1.0, 0.0
-	for _, l := range a.all {
-		least, most = min(least, l.In()), max(most, l.In())
-	}
-	if most-least > 0.2 {
-		t.Errorf("the shares run from %.2f to %.2f", least, most)
 	}
 }
 

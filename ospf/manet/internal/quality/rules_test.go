@@ -106,25 +106,75 @@ func TestCleanAndFlawlessLinks(t *testing.T) {
 	steady := heard(rested(), "+++++++++++++++-", 20)
 	hearMore(steady, "+", cleanRun)
 	wantNear(t, "a run that chance explains leaves the estimate", steady.In(), 15.0/16, 0.02)
-	mended := heard(rested(), "+-", 100)
-	hearMore(mended, "+", cleanRun-1)
-	host.Want(t, "a short run", mended.In() < 0.95, true)
-	hearMore(mended, "+", 1)
-	wantNear(t, "one that it does not", mended.In(), 1, 1e-9)
+	for run, moving := range map[int]bool{restingRun: false, cleanRun: true} {
+		mended := heard(rested(), "+-", 100)
+		mended.channel.moving = moving
+		hearMore(mended, "+", run-1)
+		host.Want(t, "a good spell", mended.In() < 0.7, true)
+		hearMore(mended, "+", 1)
+		wantNear(t, "a run that neither chance nor fading explains", mended.In(), 1, 1e-9)
+	}
+}
+
+func TestALossThatEndsOnAllLinksIsForgottenSooner(t *testing.T) {
+	c := rested()
+	var links []*Link
+	for range 5 {
+		links = append(links, heard(c, "+++++++-", 20))
+	}
+	for _, l := range links {
+		c.Sent()
+		host.Want(t, "while one still loses", links[0].In() < 0.95, true)
+		hearMore(l, "+", cleanRun)
+	}
+	c.Sent()
+	wantNear(t, "when none does", links[0].In(), 1, 1e-9)
+
+	lone := heard(rested(), "+++++++-", 20)
+	hearMore(lone, "+", cleanRun)
+	lone.channel.Sent()
+	wantNear(t, "a run that chance explains", lone.In(), 0.9, 0.04)
+}
+
+func TestALossyLinkCountsForLessAmongMany(t *testing.T) {
+	c := rested()
+	l := heard(c, "-+-+", 30)
+	alone := l.Hops()
+	for id := range packet.RouterID(manyLinks - 1) {
+		wantNear(t, "among few", l.Hops(), alone, 0)
+		c.Open(Radio{Router: 100 + id})
+	}
+	host.Want(t, "among many", l.Hops() > 1.2 && l.Hops() < 0.9*alone, true)
+}
+
+func TestAfterMovementTheMemoryGrowsSlowlyUntilItIsFull(t *testing.T) {
+	c := new(Channel)
+	c.Sent()
+	wantNear(t, "at the start", c.Memory(), shortMemory+1, 0)
+	c = rested()
+	c.moved()
+	c.Sent()
+	wantNear(t, "after a cut", c.Memory(), longMemory*memoryCut+movingGrowth, 1e-9)
+	for c.Memory() < longMemory {
+		host.Want(t, "moving", c.moving, true)
+		c.Sent()
+	}
+	host.Want(t, "once it is full", c.moving, false)
 }
 
 func TestWhatALinkIsWorth(t *testing.T) {
 	for _, c := range []*Channel{rested(), new(Channel)} {
 		l := heard(c, "+", seasoned)
 		l.Report(0.5)
-		power := movingPower + (1-movingPower)*c.Rest()
-		wantNear(t, "loss on the way out", l.Hops(), math.Pow(2, power*forwardPower), 1e-9)
-		wantNear(t, "its noise", l.Noise(), power*forwardPower/math.Sqrt(2*l.heard.all), 1e-9)
+		power := movingPower + (quietPower-movingPower)*c.Rest()
+		wantNear(t, "loss on the way out", l.Hops(), math.Pow(2, power)+lossHops/math.Pow(2, tries), 1e-9)
+		wantNear(t, "its noise", l.Noise(), power/math.Sqrt(2*l.heard.all), 1e-9)
 		hearMore(l, "-+", 4)
 		l.Report(1)
-		power = movingPower + (1-movingPower)*c.Rest()
-		wantNear(t, "loss on the way in", l.Hops(), math.Pow(l.In(), -power*reversePower), 1e-9)
-		wantNear(t, "its noise", l.Noise(), power*reversePower*math.Sqrt((1/l.In()-1)/(2*l.heard.all)), 1e-9)
+		power = movingPower + (quietPower-movingPower)*c.Rest()
+		lost := math.Pow(1-math.Sqrt(l.In()), tries)
+		wantNear(t, "loss on the way in", l.Hops(), math.Pow(l.In(), -power)+lossHops*lost, 1e-9)
+		wantNear(t, "its noise", l.Noise(), power*math.Sqrt((1/l.In()-1)/(2*l.heard.all)), 1e-9)
 	}
 }
 
@@ -145,30 +195,4 @@ func TestANewLinkStartsFromTheChannelAndThenStandsAlone(t *testing.T) {
 	hearMore(young, "+", seasoned-2)
 	host.Want(t, "a seasoned one has", young.Lifetime(0.001, false), 0)
 	host.Want(t, "runs", []int{Run(1, 0.01), Run(0.5, 0.01), Run(0.9, 0.002), Run(0, 0.5)}, []int{0, 6, 2, Run(least*least, 0.5)})
-}
-
-func TestLinksCountEachOthersHellosOnlyAsFarAsChanceExplainsTheirSpread(t *testing.T) {
-	weight := func(patterns ...string) average {
-		c := rested()
-		heard(c, "-+", 1) // too new to count
-		for k := range 2 * len(patterns) {
-			heard(c, patterns[k/2], 120/len(patterns[k/2]))
-		}
-		return c.likeness()
-	}
-	same := weight("+-+", "+-+", "+-+")
-	wantNear(t, "equal links", same.all, alikeWeight, 1e-9)
-	wantNear(t, "their mean", same.with(0, 0), 2.0/3, 0.03)
-	wantNear(t, "too few", weight("+-+", "+-+").all, 0, 0)
-	wantNear(t, "unlike ones", weight("+", "--+", "+-+").all, 0, 0)
-
-	// By the method of moments, the weight is a Hello's variance over that of the links' true shares.
-	shares, mean := []float64{1.0 / 3, 0.5, 2.0 / 3}, 0.5
-	var variance float64
-	for _, share := range shares {
-		variance += 2 * (share - mean) * (share - mean) / 5
-	}
-	spread := mean * (1 - mean)
-	want := spread / (variance - spread/100)
-	wantNear(t, "somewhat alike", weight("--+", "-+", "+-+").all, want, want/7)
 }
