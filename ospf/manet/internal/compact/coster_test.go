@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/gospf/gospf/ospf/internal/testnet/host"
+	"github.com/gospf/gospf/ospf/manet/internal/quality"
 	"github.com/gospf/gospf/ospf/overlay"
 	"github.com/gospf/gospf/ospf/packet"
 )
@@ -77,10 +78,13 @@ func TestLargerNetworksAndCrowdsTakeLargerSteps(t *testing.T) {
 		prepare(s)
 		n := s.of(1)
 		by := 0.0
-		for !s.link.coster.differs(n, n.cost.hops*math.Exp(by)) && by < 10 {
+		for !s.link.coster.differs(n, n.cost.hops/math.Exp(by)) && by < 10 {
 			by += 0.001
 		}
-		host.Want(t, "down as up", s.link.coster.differs(n, n.cost.hops/math.Exp(by+0.001)), true)
+		up := by / math.Sqrt(max(float64(len(s.link.flooder.origins.all))/manyRouters, 1))
+		host.Want(t, "up, whatever the size", []bool{
+			s.link.coster.differs(n, n.cost.hops*math.Exp(up-0.002)), s.link.coster.differs(n, n.cost.hops*math.Exp(up+0.002)),
+		}, []bool{false, true})
 		return by
 	}
 	usual := step(func(*station) {})
@@ -97,6 +101,18 @@ func TestLargerNetworksAndCrowdsTakeLargerSteps(t *testing.T) {
 	alone := s.link.coster.leastHops()
 	s.link.neighbors.load.perSecond = 2 * crowdLoad
 	host.Want(t, "what counts as clean in a crowd", s.link.coster.leastHops(), 4*alone)
+
+	s.fade(true)
+	for id := range packet.RouterID(3) {
+		clean := s.link.sensor.channel.Open(quality.Radio{Router: 900 + id})
+		for range 20 {
+			clean.Arrived(0, 0)
+		}
+	}
+	for range 50 {
+		s.link.sensor.channel.Sent()
+	}
+	host.Want(t, "clean links on a fading channel show that it has room", s.link.coster.leastHops(), alone)
 }
 
 func TestOnlyLinksThatAShortestPathMayTakeAreAdvertised(t *testing.T) {

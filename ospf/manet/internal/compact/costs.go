@@ -20,7 +20,8 @@ const (
 
 const (
 	// A cost follows a link's quality once their logarithms differ by leastStep over the root of the estimate's memory,
-	// and by noiseStep standard errors. Each change crosses the whole area, so beyond manyRouters the steps grow.
+	// and by noiseStep standard errors. Each change crosses the whole area, so beyond manyRouters the steps down
+	// grow. Those up do not, since a link that is failing loses packets until they are taken.
 	leastStep, noiseStep, manyRouters = 1.9, 1.7, 40
 	// A link is advertised, and is kept two-way, if it costs at most so many times the best path to the same router.
 	useMargin, wantedMargin = 1.2, 4
@@ -201,12 +202,16 @@ func (c *coster) reviewMeasured(n *neighbor) {
 // differs reports whether a link's quality has moved by more than noise explains.
 func (c *coster) differs(n *neighbor, hops float64) bool {
 	link := n.sensed.link
-	if hops == 1 && link.Clean() && !c.neighbors.crowded() { // the loss is over
+	colliding := c.neighbors.crowded() && c.channel.Loss() > lossy
+	if hops == 1 && link.Clean() && !colliding { // the loss is over
 		return n.cost.hops != 1
 	}
 	step := max(leastStep/math.Sqrt(c.channel.Memory()), noiseStep*link.Noise())
 	step *= max(c.neighbors.crowding(), 1)
-	return math.Abs(math.Log(hops/n.cost.hops)) > step*math.Sqrt(max(float64(len(c.origins.all))/manyRouters, 1))
+	if hops < n.cost.hops {
+		step *= math.Sqrt(max(float64(len(c.origins.all))/manyRouters, 1))
+	}
+	return math.Abs(math.Log(hops/n.cost.hops)) > step
 }
 
 // told is called as a Hello leaves. A cost that has risen is used only once the neighbors can know of it: until then

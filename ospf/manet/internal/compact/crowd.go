@@ -13,6 +13,9 @@ const (
 	turnPerNeighbor = 10 * time.Millisecond
 	// A channel counts as crowded from so many bytes a second of one instance, or from so many neighbors.
 	crowdLoad, crowdNeighbors = 4000, 22
+	// A channel that fades takes fadingCrowd times as much. Most of its neighbors are distant, and its clean links show
+	// that it is not full.
+	fadingCrowd = 4
 	// frameBytes is about what a Hello takes besides its message.
 	frameBytes = 100
 	// crowdSenders is the number of senders of an instance after which most routers leave it to others.
@@ -32,7 +35,11 @@ func (t *neighbors) round() time.Duration { return time.Duration(t.count) * turn
 // crowding is the routing traffic or the neighbors that we hear, as a multiple of a crowd's. Traffic alone would not
 // tell, since little gets through a channel that is full.
 func (t *neighbors) crowding() float64 {
-	return max(t.load.perSecond/crowdLoad, float64(t.count-t.overdue)/crowdNeighbors)
+	crowding := max(t.load.perSecond/crowdLoad, float64(t.count-t.overdue)/crowdNeighbors)
+	if t.channel.Fades() {
+		return crowding / fadingCrowd
+	}
+	return crowding
 }
 
 // crowded reports whether loss is likely to be collisions of routing traffic. What mends the loss of a fading link,

@@ -62,8 +62,9 @@ type Channel struct {
 	mean   average
 	prior  float64 // the share that a new link is taken to have; zero is one
 	memory float64
-	moving bool // the memory has been cut, and is not yet full again
-	sent   int  // Hellos of ours
+	moving bool    // the memory has been cut, and is not yet full again
+	clean  float64 // a moving average of the links that are clean, beyond what chance explains
+	sent   int     // Hellos of ours
 }
 
 // Loss returns the share of all neighbors' Hellos that are lost.
@@ -86,6 +87,7 @@ func (c *Channel) Sent() {
 	c.moving = c.moving && c.memory < longMemory
 	c.prior = max(math.Pow(1-c.Loss(), priorPower), least)
 	c.healAll()
+	c.countClean()
 }
 
 // healAll forgets a loss that has ended on all links at once. Together they show that sooner than each would.
