@@ -112,8 +112,7 @@ func New(now time.Duration, cfg Config) (*Engine, error) {
 	return e, nil
 }
 
-// Run fires the timers that are due, finishes what the inputs began, and returns what the caller must do.
-// If that is much, it returns a part, with a deadline of now.
+// Run fires the timers that are due and returns what the caller must do: if that is much, a part, with a deadline of now.
 func (e *Engine) Run(now time.Duration) *Output {
 	e.tick(now)
 	full := e.outbox.size + bytesPerOutput
