@@ -133,7 +133,7 @@ func (d *dest) hasLaterNetwork(o *offer) bool {
 // findASBRs works out each AS boundary router's entry for each area, and reports whether any has changed.
 func (t *table) findASBRs() bool {
 	t.bordersStale = false
-	found := map[packet.RouterID][]path{}
+	found := make(map[packet.RouterID][]path, len(t.asbrs))
 	for _, a := range t.e.areas {
 		for id, p := range t.asbrsIn(a) {
 			found[id] = append(found[id], p)
@@ -169,7 +169,7 @@ func (t *table) improveASBRs(found map[packet.RouterID][]path) {
 
 // asbrsIn returns the paths that one area gives.
 func (t *table) asbrsIn(a *area) map[packet.RouterID]path {
-	paths := map[packet.RouterID]path{}
+	paths := make(map[packet.RouterID]path, len(t.asbrs))
 	for key, body := range a.topology.asbrSummaries {
 		if p, ok := summaryPath(a, a.router(key.Adv), body.Metric); ok && t.examines(a) && body.Router != t.e.id {
 			best := paths[body.Router]
