@@ -86,17 +86,29 @@ func TestMissingFeatureIsASkip(t *testing.T) {
 }
 
 // misconfigured is a router whose interfaces have another priority than the case asked for.
-type misconfigured struct{ target.Target }
+type misconfigured struct {
+	target.Target
+	t *testing.T
+}
 
 func (m misconfigured) Start(host target.Host, setup target.Setup) (target.Router, error) {
 	setup.Interfaces[0].Priority = 3
-	return m.Target.Start(host, setup)
+	router, err := m.Target.Start(host, setup)
+	if err == nil { // its first Hello ends the case, and may overtake its log
+		netnstest.Eventually(m.t, func() error {
+			if !strings.Contains(router.Log(), "Started") {
+				return errors.New("it has not logged its start")
+			}
+			return nil
+		})
+	}
+	return router, err
 }
 
 func TestFailureLeavesEvidence(t *testing.T) {
 	var progress []string
 	options := Options{Artifacts: filepath.Join(t.TempDir(), "new"), Progress: func(c CaseResult) { progress = append(progress, c.ID) }}
-	report := play(t, misconfigured{builtin(t, "bird")}, options, "2328-9.5-priority")
+	report := play(t, misconfigured{builtin(t, "bird"), t}, options, "2328-9.5-priority")
 	run := report.Cases[0].Runs[0]
 	if report.MustFailures() != 1 || run.Message != "expected the priority to be 201; saw 3" || len(progress) != 1 {
 		t.Fatalf("got %+v, and progress %v", report, progress)

@@ -116,7 +116,7 @@ func TestHellosAndAcknowledgmentsGoFirstUnlessPacketsAreNumbered(t *testing.T) {
 		for _, e := range s.out {
 			types = append(types, e.Type)
 		}
-		want(t, "RFC 4222 §2", fmt.Sprint(types), order)
+		want(t, "RFC 4222 §2", fmt.Sprintf("%v", types), order)
 	}
 }
 

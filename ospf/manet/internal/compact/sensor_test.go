@@ -184,7 +184,7 @@ func TestHowLongANeighborMayBeSilent(t *testing.T) {
 	host.Want(t, "a lossy link gets longer, and a sole one longer still", after(true, lossy) > 3*time.Second && after(false, lossy) > 2*after(true, lossy), true)
 
 	var sum float64
-	for more, step := range []float64{1, greatestSlowdown, math.Pow(greatestSlowdown, 2), math.Pow(greatestSlowdown, 3), 1, 1} {
+	for more, step := range []float64{1, greatestSlowdown, greatestSlowdown * greatestSlowdown, greatestSlowdown * greatestSlowdown * greatestSlowdown, 1, 1} {
 		sum += step
 		host.Want(t, "the span of a neighbor that slows down", math.Abs(span(time.Second, more).Seconds()-sum) < 1e-6, true)
 	}

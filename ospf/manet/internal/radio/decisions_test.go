@@ -396,6 +396,6 @@ func TestATunedNeighborIsHeldToItsOwnDeadInterval(t *testing.T) {
 	} {
 		h := overlay.IncomingHello{Dead: c.dead, Refuse: mismatch, TLVs: []packet.TLV{{Type: private.Type, Value: append(private.Append(nil, KindDead), c.value...)}}}
 		AcceptTuned(&h)
-		host.Want(t, fmt.Sprint(c.value, c.dead), fmt.Sprint(h.Dead, h.Refuse), fmt.Sprint(c.want, c.refused))
+		host.Want(t, fmt.Sprintf("%v %v", c.value, c.dead), fmt.Sprint(h.Dead, h.Refuse), fmt.Sprint(c.want, c.refused))
 	}
 }
