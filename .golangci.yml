@@ -37,7 +37,7 @@ linters:
             - $gostd
             - github.com/gospf/gospf/ospf/fsls
             - github.com/gospf/gospf/ospf/internal/challenge
-            - github.com/gospf/gospf/ospf/internal/idindex
+            - github.com/gospf/gospf/ospf/internal/index
             - github.com/gospf/gospf/ospf/internal/private
             - github.com/gospf/gospf/ospf/manet
             - github.com/gospf/gospf/ospf/overlay

@@ -176,7 +176,7 @@ func (e *Engine) translate() {
 		return
 	}
 	wanted, ranges := map[netip.Prefix]translation{}, map[netip.Prefix]*aggregate{}
-	for _, d := range e.table.dests {
+	for _, d := range e.table.dests.All() {
 		if d.kind != External1 && d.kind != External2 || !slices.ContainsFunc(d.offers, func(o offer) bool { return o.propagate }) {
 			continue
 		}

@@ -112,7 +112,7 @@ func (s *floodScope) status(entry *lsdb.Entry) LSAStatus {
 // Routes returns the routing table, by prefix.
 func (e *Engine) Routes() []Route {
 	list := make([]Route, 0, e.counters.Routes)
-	for _, d := range e.table.dests {
+	for _, d := range e.table.dests.All() {
 		if d.kind != Unreachable {
 			list = append(list, e.table.route(d))
 		}

@@ -38,7 +38,7 @@ func (e *Engine) updateRanges() (touched []*dest) {
 		var active map[netip.Prefix]uint32
 		if e.abr && len(a.cfg.Ranges) > 0 {
 			active = map[netip.Prefix]uint32{}
-			for _, d := range e.table.dests {
+			for _, d := range e.table.dests.All() {
 				if d.kind != IntraArea || d.area != a.id {
 					continue
 				}
@@ -112,7 +112,7 @@ func (a *area) wantedSummaries() map[netip.Prefix]uint32 {
 		return wanted
 	}
 	if a.normal() || !a.cfg.NoSummary {
-		for _, d := range e.table.dests {
+		for _, d := range e.table.dests.All() {
 			if !a.summarizes(&d.path) {
 				continue
 			}

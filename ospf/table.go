@@ -1,10 +1,12 @@
 package ospf
 
 import (
+	"hash/maphash"
 	"net/netip"
 	"slices"
 	"time"
 
+	"github.com/gospf/gospf/ospf/internal/index"
 	"github.com/gospf/gospf/ospf/internal/spf"
 	"github.com/gospf/gospf/ospf/internal/timers"
 	"github.com/gospf/gospf/ospf/packet"
@@ -23,8 +25,7 @@ const (
 type table struct {
 	e       *Engine
 	timer   timers.Timer
-	places  map[destKey]int32 // in dests
-	dests   []*dest
+	dests   index.List[*dest]
 	dirty   []*dest // to recalculate
 	changed []*dest // to tell the caller of
 	merger  hopMerger
@@ -42,19 +43,20 @@ type table struct {
 	forwardDests     map[netip.Addr]*dest       // lookups made in this calculation
 }
 
-// destKey is a prefix in half the bytes and without a pointer, so the garbage collector skips a map of them.
-type destKey struct {
-	addr [16]byte
-	bits uint8
-	ipv4 bool
+var prefixSeed = maphash.MakeSeed()
+
+func hashOf(p netip.Prefix) uint32 {
+	return uint32(maphash.Comparable(prefixSeed, p.Addr().As16())) + uint32(p.Bits())
 }
 
-func keyOf(p netip.Prefix) destKey { return destKey{p.Addr().As16(), uint8(p.Bits()), p.Addr().Is4()} }
+func (t *table) place(p netip.Prefix) int {
+	return t.dests.Find(hashOf(p), func(d *dest) bool { return d.prefix == p })
+}
 
 // find returns nil if nothing is known of the prefix.
 func (t *table) find(p netip.Prefix) *dest {
-	if place, ok := t.places[keyOf(p)]; ok {
-		return t.dests[place]
+	if place := t.place(p); place >= 0 {
+		return t.dests.All()[place]
 	}
 	return nil
 }
@@ -64,7 +66,6 @@ type dest struct {
 	offers []offer
 	first  [1]offer // where offers begins: most prefixes have one, and so need no second allocation
 	path
-	place         int32
 	dirty, queued bool
 }
 
@@ -129,7 +130,7 @@ type offer struct {
 func (o *offer) node() *node { return &o.area.topology.nodes[o.vertex] }
 
 func (t *table) init(e *Engine) {
-	t.e, t.places, t.forwardDests = e, map[destKey]int32{}, map[netip.Addr]*dest{}
+	t.e, t.forwardDests = e, map[netip.Addr]*dest{}
 	t.timer = timers.New(phaseRoute, func() {
 		// Until a pending SPF has run, the graph and the prefixes may tell different stories.
 		if !e.backoff.timer.Running() {
@@ -141,9 +142,9 @@ func (t *table) init(e *Engine) {
 func (t *table) offer(p netip.Prefix, o offer) {
 	d := t.find(p)
 	if d == nil {
-		d = &dest{prefix: p, place: int32(len(t.dests))}
+		d = &dest{prefix: p}
 		d.offers = d.first[:0]
-		t.places[keyOf(p)], t.dests = d.place, push(t.dests, d)
+		t.dests.Append(hashOf(p), d)
 	}
 	d.offers = append(d.offers, o)
 	if o.forward != nil {
@@ -175,7 +176,7 @@ func (t *table) retract(p netip.Prefix, from source) {
 
 func (t *table) review(d *dest) {
 	if !d.dirty {
-		d.dirty, t.dirty = true, push(t.dirty, d)
+		d.dirty, t.dirty = true, index.Push(t.dirty, d)
 		t.e.soon(&t.timer)
 	}
 }
@@ -188,7 +189,7 @@ func (t *table) reviewAll() {
 
 // reviewIf marks each destination that has a matching offer.
 func (t *table) reviewIf(match func(*offer) bool) {
-	for _, d := range t.dests {
+	for _, d := range t.dests.All() {
 		for n := range d.offers {
 			if match(&d.offers[n]) {
 				t.review(d)
@@ -256,8 +257,8 @@ func (t *table) calculate() {
 
 // rest spaces out the passes that walk a large table, so that learning it takes linear time.
 func (t *table) rest(walked bool) {
-	if walked && len(t.dests) > smallTable {
-		t.restUntil = t.e.now + time.Duration(len(t.dests))*restPerDest
+	if walked && len(t.dests.All()) > smallTable {
+		t.restUntil = t.e.now + time.Duration(len(t.dests.All()))*restPerDest
 	}
 }
 
@@ -291,28 +292,15 @@ func (t *table) set(d *dest, p path) bool {
 	}
 	d.path = p
 	if !d.queued {
-		d.queued, t.changed = true, push(t.changed, d)
+		d.queued, t.changed = true, index.Push(t.changed, d)
 	}
 	return true
 }
 
 func (t *table) dropIfUnused(d *dest) {
-	if len(d.offers) > 0 || d.dirty || d.queued {
-		return
+	if len(d.offers) == 0 && !d.dirty && !d.queued {
+		t.dests.Delete(t.place(d.prefix), func(d *dest) uint32 { return hashOf(d.prefix) })
 	}
-	last := len(t.dests) - 1
-	t.dests[last].place, t.places[keyOf(t.dests[last].prefix)] = d.place, d.place
-	t.dests[d.place], t.dests[last] = t.dests[last], nil
-	t.dests = t.dests[:last]
-	delete(t.places, keyOf(d.prefix))
-}
-
-// push doubles a full list, which leaves far less garbage than append does on the way to a large one.
-func push(list []*dest, d *dest) []*dest {
-	if len(list) == cap(list) {
-		list = slices.Grow(list, len(list))
-	}
-	return append(list, d)
 }
 
 // shrunk empties a list, and lets a long one's memory go.
@@ -352,9 +340,9 @@ func (t *table) route(d *dest) Route {
 
 // resendAll tells the caller of every route again.
 func (t *table) resendAll() {
-	for _, d := range t.dests {
+	for _, d := range t.dests.All() {
 		if d.kind != Unreachable && !d.queued {
-			d.queued, t.changed = true, push(t.changed, d)
+			d.queued, t.changed = true, index.Push(t.changed, d)
 		}
 	}
 }

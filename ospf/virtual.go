@@ -173,7 +173,7 @@ func (a *area) addressTowardsUs(v spf.Index) netip.Addr {
 
 // hostAddress returns the lowest address that a router announces as its own.
 func (a *area) hostAddress(v spf.Index) (best netip.Addr) {
-	for _, d := range a.e.table.dests {
+	for _, d := range a.e.table.dests.All() {
 		if !d.prefix.IsSingleIP() || best.IsValid() && best.Less(d.prefix.Addr()) || a.e.ownAddrs[d.prefix.Addr()] {
 			continue
 		}

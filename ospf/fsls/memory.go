@@ -4,7 +4,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/gospf/gospf/ospf/internal/idindex"
+	"github.com/gospf/gospf/ospf/internal/index"
 	"github.com/gospf/gospf/ospf/overlay"
 	"github.com/gospf/gospf/ospf/packet"
 )
@@ -27,7 +27,7 @@ type memory struct {
 	until   time.Duration // when the last limited instance stops mattering
 	sweepAt time.Duration
 	known   []lastKnown
-	index   idindex.Index // into known
+	index   index.Routers // into known
 }
 
 // lastKnown is what points to a router: the last link to it that was withdrawn, and the reverse of the last that it added.

@@ -4,7 +4,7 @@ package spf
 import (
 	"math"
 
-	"github.com/gospf/gospf/ospf/internal/idindex"
+	"github.com/gospf/gospf/ospf/internal/index"
 	"github.com/gospf/gospf/ospf/packet"
 )
 
@@ -43,7 +43,7 @@ type Graph struct {
 	Vertices []Vertex
 
 	edges               []Edge
-	routers             idindex.Index
+	routers             index.Routers
 	networks            map[Key]Index
 	free                []Index
 	newEdges, goneEdges []Edge // scratch

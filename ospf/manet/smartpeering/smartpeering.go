@@ -11,7 +11,7 @@ package smartpeering
 import (
 	"slices"
 
-	"github.com/gospf/gospf/ospf/internal/idindex"
+	"github.com/gospf/gospf/ospf/internal/index"
 	"github.com/gospf/gospf/ospf/packet"
 )
 
@@ -41,7 +41,7 @@ func NeedsAdjacency(paths *Paths, neighbor packet.RouterID) bool { return !paths
 // breadth-first search that goes only as far as the questions so far have needed. Call Reset first.
 type Paths struct {
 	graph Graph
-	found idindex.Index
+	found index.Routers
 	queue []packet.RouterID // the transit routers found
 	next  int               // the first of queue whose links have not been followed
 }

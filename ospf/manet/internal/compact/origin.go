@@ -3,7 +3,7 @@ package compact
 import (
 	"slices"
 
-	"github.com/gospf/gospf/ospf/internal/idindex"
+	"github.com/gospf/gospf/ospf/internal/index"
 	"github.com/gospf/gospf/ospf/packet"
 )
 
@@ -65,7 +65,7 @@ func (o *origin) told() {
 // origins holds one for each router with a live router-LSA. A pointer to one is valid until the next add or remove.
 type origins struct {
 	all    []origin
-	index  idindex.Index
+	index  index.Routers
 	names  names
 	sorted []packet.RouterID
 }
