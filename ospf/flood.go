@@ -42,8 +42,8 @@ func (i *iface) flood(s *floodScope, entry *lsdb.Entry, from *neighbor) bool {
 
 // holdsAsNew is step 1b: it reports whether the neighbor has described this instance or a newer one.
 func (n *neighbor) holdsAsNew(entry *lsdb.Entry) bool {
-	theirs, ok := n.requests.headers[entry.Key]
-	if !ok {
+	theirs := n.requests.find(entry.Key)
+	if theirs == nil {
 		return false
 	}
 	order := entry.Compare(theirs.LSAHeader)

@@ -76,7 +76,7 @@ func (n *neighbor) handle(ev neighborEvent) {
 		n.setState(overlay.Init)
 	case ev == negotiationDone && s == overlay.ExStart:
 		n.setState(overlay.Exchange)
-	case ev == exchangeDone && s == overlay.Exchange && len(n.requests.headers) > 0:
+	case ev == exchangeDone && s == overlay.Exchange && n.requests.len() > 0:
 		n.setState(overlay.Loading)
 	case ev == exchangeDone && s == overlay.Exchange, ev == loadingDone && s == overlay.Loading:
 		n.setState(overlay.Full)

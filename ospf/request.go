@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/gospf/gospf/ospf/internal/index"
+	"github.com/gospf/gospf/ospf/internal/lsdb"
 	"github.com/gospf/gospf/ospf/internal/timers"
 	"github.com/gospf/gospf/ospf/overlay"
 	"github.com/gospf/gospf/ospf/packet"
@@ -12,7 +14,7 @@ import (
 // requestList is the link state request list of §10.
 type requestList struct {
 	timer   timers.Timer
-	headers map[packet.Key]request
+	headers index.List[request]
 	queue   []packet.Key // not yet asked for
 	asked   []packet.Key // in the one packet outstanding
 	waiting int          // those of asked that are still wanted
@@ -26,19 +28,31 @@ type request struct {
 	asked bool
 }
 
+func (r *requestList) len() int { return len(r.headers.All()) }
+
+func (r *requestList) place(key packet.Key) int {
+	return r.headers.Find(lsdb.Hash(key), func(req request) bool { return req.Key == key })
+}
+
+// find returns nil if the LSA is not on the list. The result is valid until the list changes.
+func (r *requestList) find(key packet.Key) *request {
+	if place := r.place(key); place >= 0 {
+		return &r.headers.All()[place]
+	}
+	return nil
+}
+
 func (n *neighbor) addRequest(h packet.LSAHeader) {
 	e, r := n.iface.e, &n.requests
-	old, known := r.headers[h.Key]
-	if !known && len(r.headers) >= e.cfg.MaxLSAs {
+	switch old := r.find(h.Key); {
+	case old != nil:
+		old.LSAHeader = h
+	case r.len() >= e.cfg.MaxLSAs:
 		r.incomplete = true
 		e.databaseFull()
 		return
-	}
-	if r.headers == nil {
-		r.headers = map[packet.Key]request{}
-	}
-	r.headers[h.Key] = request{h, old.asked}
-	if !known {
+	default:
+		r.headers.Append(lsdb.Hash(h.Key), request{LSAHeader: h})
 		r.queue = append(r.queue, h.Key)
 	}
 	if r.waiting == 0 {
@@ -49,15 +63,15 @@ func (n *neighbor) addRequest(h packet.LSAHeader) {
 // removeRequest takes an LSA off the list, if it is there.
 func (n *neighbor) removeRequest(key packet.Key) {
 	r := &n.requests
-	req, ok := r.headers[key]
-	if !ok {
+	place := r.place(key)
+	if place < 0 {
 		return
 	}
-	delete(r.headers, key)
-	r.repeats = 0
-	if req.asked {
+	if r.headers.All()[place].asked {
 		r.waiting--
 	}
+	r.headers.Delete(place, func(req request) uint32 { return lsdb.Hash(req.Key) })
+	r.repeats = 0
 	if r.waiting == 0 {
 		n.iface.e.soon(&r.timer)
 	}
@@ -71,8 +85,8 @@ func (n *neighbor) clearRequests() {
 // request sends the next request, or repeats what is left of the last (§10.9).
 func (n *neighbor) request() {
 	i, r := n.iface, &n.requests
-	if len(r.headers) == 0 {
-		r.headers, r.queue, r.asked = nil, nil, nil
+	if r.len() == 0 {
+		r.headers, r.queue, r.asked = index.List[request]{}, nil, nil
 		n.handle(loadingDone)
 		return
 	}
@@ -81,10 +95,13 @@ func (n *neighbor) request() {
 		n.abortExchange("it does not send the LSAs that it described")
 		return
 	}
-	r.asked = slices.DeleteFunc(r.asked, func(k packet.Key) bool { return !r.headers[k].asked })
+	r.asked = slices.DeleteFunc(r.asked, func(k packet.Key) bool {
+		req := r.find(k)
+		return req == nil || !req.asked
+	})
 	for most := i.room(packet.TypeRequest) / packet.RequestLen; len(r.asked) < most && len(r.queue) > 0; r.queue = r.queue[1:] {
-		if req, ok := r.headers[r.queue[0]]; ok && !req.asked {
-			r.headers[req.Key] = request{req.LSAHeader, true}
+		if req := r.find(r.queue[0]); req != nil && !req.asked {
+			req.asked = true
 			r.asked = append(r.asked, req.Key)
 		}
 	}

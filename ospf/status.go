@@ -63,7 +63,7 @@ func (n *neighbor) status() NeighborStatus {
 	status := NeighborStatus{
 		RouterID: n.id, Addr: n.addr, Interface: i.cfg.Name, Area: i.area.id, State: n.state,
 		InState: seconds(now - n.since), Priority: n.priority, Cost: n.Cost(),
-		DeadIn: seconds(max(n.inactivity.At()-now, 0)), Restarting: n.restarting(), Requests: len(n.requests.headers),
+		DeadIn: seconds(max(n.inactivity.At()-now, 0)), Restarting: n.restarting(), Requests: n.requests.len(),
 	}
 	var sensed overlay.Sensed
 	if i.hooks.Sense != nil {

@@ -39,7 +39,7 @@ func (n *neighbor) receiveLSA(lsa packet.LSA, unicast bool) bool {
 	if (held == nil || !bytes.Equal(lsa[2:], held.LSA[2:])) && !n.validLSA(lsa, h) { // step 1
 		return true
 	}
-	_, requested := n.requests.headers[h.Key]
+	requested := n.requests.find(h.Key) != nil
 	r := &e.scratch.receipt
 	*r = overlay.Receipt{LSAHeader: h, LSA: lsa, From: n, Unicast: unicast, Requested: requested}
 

@@ -14,13 +14,14 @@ type DB struct{ entries index.List[*Entry] }
 
 var seed = [2]uint64{rand.Uint64(), rand.Uint64() | 1}
 
-func hash(k packet.Key) uint32 {
+// Hash is a key's hash for an [index.List].
+func Hash(k packet.Key) uint32 {
 	hi, lo := bits.Mul64((uint64(k.ID)<<32|uint64(k.Adv))^seed[0], uint64(k.Type)<<1^seed[1])
 	return uint32((hi ^ lo) * 0x9e3779b97f4a7c15 >> 32)
 }
 
 func (db *DB) find(k packet.Key) int {
-	return db.entries.Find(hash(k), func(e *Entry) bool { return e.Key == k })
+	return db.entries.Find(Hash(k), func(e *Entry) bool { return e.Key == k })
 }
 
 // Get returns nil if the LSA is not held.
@@ -35,7 +36,7 @@ func (db *DB) Get(k packet.Key) *Entry {
 func (db *DB) Put(e *Entry) (old *Entry) {
 	place := db.find(e.Key)
 	if place < 0 {
-		db.entries.Append(hash(e.Key), e)
+		db.entries.Append(Hash(e.Key), e)
 		return nil
 	}
 	old, db.All()[place] = db.All()[place], e
@@ -46,7 +47,7 @@ func (db *DB) Put(e *Entry) (old *Entry) {
 // Delete removes an LSA.
 func (db *DB) Delete(k packet.Key) {
 	if place := db.find(k); place >= 0 {
-		db.entries.Delete(place, func(e *Entry) uint32 { return hash(e.Key) })
+		db.entries.Delete(place, func(e *Entry) uint32 { return Hash(e.Key) })
 	}
 }
 
