@@ -43,7 +43,7 @@ type FIB struct {
 	mu      sync.Mutex
 	table   table
 	targets targets
-	queue   [][]key // in batches
+	queue   queue
 	sources sources
 	// missed is set when notices were lost, so that the next audit reads other programs' routes too.
 	missed   bool
@@ -119,7 +119,7 @@ func (f *FIB) Apply(routes []ospf.Route) error {
 			f.enqueue(k, old, entry(n)<<flagBits|old&(present|seen|shared))
 		}
 	}
-	if len(f.queue) > 0 {
+	if !f.queue.empty() {
 		signal(f.work)
 	}
 	return nil
@@ -159,18 +159,10 @@ func (f *FIB) SetSources(ipv4, ipv6 netip.Addr) {
 // enqueue changes a prefix's entry from old to e, and has it written.
 func (f *FIB) enqueue(k key, old, e entry) {
 	f.table.set(k, old, e&^current|queued)
-	if old.has(queued) {
-		return
+	if !old.has(queued) {
+		f.queue.push(k)
 	}
-	last := len(f.queue) - 1
-	if last < 0 || len(f.queue[last]) == batchSize {
-		f.queue = append(f.queue, batches.Get().(*[batchSize]key)[:0])
-		last++
-	}
-	f.queue[last] = append(f.queue[last], k)
 }
-
-var batches = sync.Pool{New: func() any { return new([batchSize]key) }}
 
 func signal(c chan struct{}) {
 	select {
@@ -201,7 +193,7 @@ func (f *FIB) Close() error {
 	defer f.writer.close()
 
 	f.mu.Lock()
-	f.table, f.targets, f.queue, f.stale = table{}, targets{}, nil, nil
+	f.table, f.targets, f.queue, f.stale = table{}, targets{}, queue{}, nil
 	f.mu.Unlock()
 	return f.audit()
 }

@@ -3,6 +3,7 @@ package linux
 import (
 	"encoding/binary"
 	"iter"
+	"math/bits"
 	"net/netip"
 )
 
@@ -30,6 +31,22 @@ func (k *key) address() []byte {
 	return k.addr[:4]
 }
 
+const shardCount = 256
+
+// split gives an IPv4 prefix's shard, and what tells it from the others there. The shard is the prefix's last
+// eight bits, reversed: so each shard has an even sample of a table, and falls midway between those before it.
+func (k key) split() (shard uint8, rest uint32) {
+	reversed := bits.Reverse32(binary.BigEndian.Uint32(k.addr[:])) << (32 - k.bits)
+	return uint8(reversed >> 24), reversed<<8 | uint32(k.bits)
+}
+
+// join undoes split.
+func join(shard uint8, rest uint32) key {
+	k := key{bits: uint8(rest)}
+	binary.BigEndian.PutUint32(k.addr[:], bits.Reverse32((uint32(shard)<<24|rest>>8)>>(32-k.bits)))
+	return k
+}
+
 func (k key) String() string { return netip.PrefixFrom(addrOf(k.address()), int(k.bits)).String() }
 
 // entry is what is known of a prefix: these flags, below the number of the target that it should have.
@@ -53,7 +70,7 @@ func (e entry) target() uint32 { return uint32(e >> flagBits) }
 
 // table maps prefixes to entries, and counts them. An IPv4 one takes 8 bytes and the map's slack.
 type table struct {
-	ipv4 [33]map[uint32]entry // by prefix length
+	ipv4 [shardCount]map[uint32]entry // as the queue has them, so that a batch finds its entries in the cache
 	ipv6 map[key]entry
 
 	installed, pending, failed int
@@ -63,7 +80,8 @@ func (t *table) get(k key) entry {
 	if k.ipv6 {
 		return t.ipv6[k]
 	}
-	return t.ipv4[k.bits][binary.BigEndian.Uint32(k.addr[:])]
+	shard, rest := k.split()
+	return t.ipv4[shard][rest]
 }
 
 // set changes a prefix's entry from old to e. The zero entry is not stored.
@@ -76,7 +94,8 @@ func (t *table) set(k key, old, e entry) {
 	if k.ipv6 {
 		store(&t.ipv6, k, e)
 	} else {
-		store(&t.ipv4[k.bits], binary.BigEndian.Uint32(k.addr[:]), e)
+		shard, rest := k.split()
+		store(&t.ipv4[shard], rest, e)
 	}
 }
 
@@ -104,11 +123,9 @@ func (t *table) count(e entry, n int) {
 
 func (t *table) all() iter.Seq2[key, entry] {
 	return func(yield func(key, entry) bool) {
-		for bits, m := range t.ipv4 {
-			for addr, e := range m {
-				k := key{bits: uint8(bits)}
-				binary.BigEndian.PutUint32(k.addr[:], addr)
-				if !yield(k, e) {
+		for shard, m := range &t.ipv4 {
+			for rest, e := range m {
+				if !yield(join(uint8(shard), rest), e) {
 					return
 				}
 			}

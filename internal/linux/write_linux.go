@@ -35,6 +35,7 @@ type writer struct {
 	table    uint32
 	protocol uint8
 	out      []byte
+	keys     []key
 	changes  []change
 }
 
@@ -60,13 +61,12 @@ func (f *FIB) writeBatch() bool {
 func (f *FIB) takeBatch() ([]change, bool) {
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	if len(f.queue) == 0 || f.closed {
+	if f.queue.empty() || f.closed {
 		return nil, false
 	}
-	batch := f.queue[0]
-	f.queue[0], f.queue = nil, f.queue[1:]
 	changes := f.writer.changes[:0]
-	for _, k := range batch {
+	f.writer.keys = f.queue.take(f.writer.keys[:0])
+	for _, k := range f.writer.keys {
 		e := f.table.get(k)
 		t := f.targets.get(e.target())
 		if t != nil && t.refused {
@@ -85,7 +85,6 @@ func (f *FIB) takeBatch() ([]change, bool) {
 		many := t != nil && t.routes >= routesForObject
 		changes = append(changes, change{key: k, replace: e.has(present), many: many, metric: f.cfg.Metric, target: t, source: f.sources.of(t)})
 	}
-	batches.Put((*[batchSize]key)(batch[:batchSize]))
 	f.writer.changes = changes
 	return changes, true
 }
