@@ -31,7 +31,7 @@ linters:
             - github.com/gospf/gospf/ospf/overlay
             - github.com/gospf/gospf/ospf/packet
         overlays:
-          files: ["**/ospf/manet/**", "**/ospf/fsls/**", "!$test"]
+          files: ["**/ospf/manet/**", "**/ospf/fsls/**", "!**/radiotest/**", "!$test"]
           list-mode: strict
           allow:
             - $gostd

@@ -10,32 +10,18 @@ import (
 	"github.com/gospf/gospf/ospf/internal/private"
 	"github.com/gospf/gospf/ospf/internal/testnet/host"
 	"github.com/gospf/gospf/ospf/manet/internal/radio"
+	"github.com/gospf/gospf/ospf/manet/internal/radiotest"
 	"github.com/gospf/gospf/ospf/overlay"
 	"github.com/gospf/gospf/ospf/packet"
 )
 
 const us = host.Self
 
-type rig struct {
-	*host.Link
-	area *host.Area
-	on   *radio.Iface
-}
+type rig struct{ radiotest.Rig }
 
-func newRig(v packet.Version, use func(*radio.Iface)) rig {
-	area := host.NewArea(v)
-	r := radio.NewRouter(area)
-	area.Hooks = r.Hooks()
-	return addRadio(area, r, use)
-}
+func newRig(v packet.Version, use func(*radio.Iface)) rig { return rig{radiotest.New(v, use)} }
 
-func addRadio(area *host.Area, r *radio.Router, use func(*radio.Iface)) rig {
-	link := area.AddLink()
-	on := r.Add(link)
-	use(on)
-	link.Hooks = on.Hooks()
-	return rig{link, area, on}
-}
+func (r rig) addRadio(use func(*radio.Iface)) rig { return rig{r.AddRadio(use)} }
 
 func clusters(on *radio.Iface) { Use(on, Roles{Flooding: true, Adjacency: true}) }
 
@@ -51,12 +37,12 @@ func (r rig) announced() string {
 	return strings.ReplaceAll(fmt.Sprint(a.head, a.nearby, a.gateways), "0.0.0.", "")
 }
 
-func (r rig) fact(name string) string { return host.Fact(r.on.Router.Report().Links[0].Facts, name) }
+func (r rig) fact(name string) string { return host.Fact(r.On.Router.Report().Links[0].Facts, name) }
 
 // role returns the role, whether an LSA from router 1 is relayed, our relays, those we relay for, and the adjacencies.
 func (r rig) role() string {
-	l := r.on.Router.Report().Links[0]
-	relays := r.Hooks.Relay.Relay(&overlay.Flood{LSAHeader: packet.LSAHeader{Key: r.area.RouterKey(9)}, From: r.Peer(1)}).Send
+	l := r.On.Router.Report().Links[0]
+	relays := r.Hooks.Relay.Relay(&overlay.Flood{LSAHeader: packet.LSAHeader{Key: r.Area.RouterKey(9)}, From: r.Peer(1)}).Send
 	return fmt.Sprintf("%s %t %d %d %s", r.fact("cluster-role"), relays, l.Relays, l.RelayFor, r.Adjacent())
 }
 
@@ -64,9 +50,9 @@ func TestARouterListensAndThenLeadsACluster(t *testing.T) {
 	r := newRig(packet.V3, clusters)
 	r.hear(1, announcement{}, us)
 	r.hear(2, announcement{head: 2}, 9) // a head that does not hear us
-	r.area.Pass(4*time.Second - 1)
+	r.Area.Pass(4*time.Second - 1)
 	host.Want(t, "listening", r.announced()+r.role(), "0 [] []undecided true [] [1] []")
-	r.area.Pass(1)
+	r.Area.Pass(1)
 	r.hear(1, announcement{head: us, nearby: []Nearby{{Head: 8, Cost: 10}}}, us)
 	r.hear(3, announcement{head: 7, nearby: []Nearby{{Head: 7, Cost: 10, Direct: true}}}, us)
 	r.hear(4, announcement{head: 7}, us)
@@ -80,7 +66,7 @@ func TestARouterListensAndThenLeadsACluster(t *testing.T) {
 	}
 	r.hear(1, announcement{head: us, nearby: many}, us)
 	host.Want(t, "the most gateways", strings.Count(r.announced(), "{"), maxClusters)
-	host.Want(t, "which leave room for neighbors", r.on.Capacity(), (1400-13-6-48*8)/11)
+	host.Want(t, "which leave room for neighbors", r.On.Capacity(), (1400-13-6-48*8)/11)
 }
 
 func TestAMemberRelaysOnlyAsAGateway(t *testing.T) {
@@ -88,11 +74,11 @@ func TestAMemberRelaysOnlyAsAGateway(t *testing.T) {
 	r.hear(1, announcement{head: 1, gateways: []Gateway{{2, 7}}}, us)
 	r.hear(2, announcement{head: 7}, us)
 	r.hear(3, announcement{head: 7, gateways: []Gateway{{9, 1}}}, us)
-	r.on.Peer(2).SetCost(20)
+	r.On.Peer(2).SetCost(20)
 	const nearby = "1 [{1 10 true} {7 10 false}] "
 	host.Want(t, "a member", r.announced()+r.role(), nearby+"[]member false [1] [] [1]")
-	second := addRadio(r.area, r.on.Router, clusters)
-	host.Want(t, "but to another radio", second.Hooks.Relay.Relay(&overlay.Flood{LSAHeader: packet.LSAHeader{Key: r.area.RouterKey(9)}, From: r.Peer(1)}).Send, true)
+	second := r.addRadio(clusters)
+	host.Want(t, "but to another radio", second.Hooks.Relay.Relay(&overlay.Flood{LSAHeader: packet.LSAHeader{Key: r.Area.RouterKey(9)}, From: r.Peer(1)}).Send, true)
 
 	r.hear(4, announcement{head: 7, gateways: []Gateway{{us, 1}}}, 9)
 	host.Want(t, "chosen over a one-way link", r.fact("cluster-role")+r.announced()+r.fact("cluster-role"), "member"+nearby+"[]member")
@@ -104,7 +90,7 @@ func TestAMemberRelaysOnlyAsAGateway(t *testing.T) {
 	r.hear(2, announcement{head: 7, gateways: []Gateway{{us, 1}}}, us)
 	host.Want(t, "chosen by another gateway", r.announced()+r.role(), nearby+"[]gateway true [1] [1 2 3] [1 2]")
 	r.hear(2, announcement{head: 2}, us)
-	r.on.Peer(2).SetIncompatible(true)
+	r.On.Peer(2).SetIncompatible(true)
 	host.Want(t, "beside another overlay", r.announced()+r.fact("cluster-role"), nearby+"[]gateway")
 	r.Move(overlay.Down, 2, 3)
 	host.Want(t, "clusters that are no longer near", r.announced(), "1 [{1 10 true}] []")
@@ -165,50 +151,50 @@ func TestAnAnnouncementThatIsCutShortChangesNothing(t *testing.T) {
 
 func TestALinkThatStaysOneWayIsReportedByItsReceiver(t *testing.T) {
 	r := newRig(packet.V2, UseOneWayLinks)
-	second := addRadio(r.area, r.on.Router, UseOneWayLinks)
+	second := r.addRadio(UseOneWayLinks)
 	r.Set.HardwareAddr = overlay.HardwareAddr{1, 2, 3, 4, 5, 6}
 	r.Move(overlay.Init, 1, 2)
 	r.Move(overlay.TwoWay, 3)
 	second.Move(overlay.Init, 4)
-	r.on.Peer(2).SetWeak(true)
-	reports := func() []byte { return r.on.Router.OwnLSA(radio.KindOneWay, us) }
-	r.area.Pass(6 * time.Second)
+	r.On.Peer(2).SetWeak(true)
+	reports := func() []byte { return r.On.Router.OwnLSA(radio.KindOneWay, us) }
+	r.Area.Pass(6 * time.Second)
 	r.Hello()
-	host.Want(t, "for a dead interval", r.area.Originations, 0)
-	r.area.Pass(1)
+	host.Want(t, "for a dead interval", r.Area.Originations, 0)
+	r.Area.Pass(1)
 	r.Hello()
 	second.Hello()
 	const mapped = "00000000000000000000ffff"
 	first := "00000001" + "000a" + "010203040506" + mapped + "0a000001" + mapped + "0a000005"
-	host.Want(t, "then, in one LSA for both radios", fmt.Sprintf("%x %d %d", reports()[:reportLen], len(reports())/reportLen, r.area.Originations), first+" 2 1")
+	host.Want(t, "then, in one LSA for both radios", fmt.Sprintf("%x %d %d", reports()[:reportLen], len(reports())/reportLen, r.Area.Originations), first+" 2 1")
 	host.Want(t, "the fact", r.fact("one-way-from"), "0.0.0.1")
-	r.on.Router.Detach(second.Link)
+	r.On.Router.Detach(second.Link)
 	host.Want(t, "without the second", len(reports()), reportLen)
 	for id := range packet.RouterID(30) {
 		r.Move(overlay.Init, 10+id)
 	}
-	r.area.Pass(time.Minute)
+	r.Area.Pass(time.Minute)
 	r.Hello()
 	host.Want(t, "the most", len(reports()), maxReports*reportLen)
-	r.on.Router.Detach(r.Link)
-	host.Want(t, "flushed", len(r.area.Database), 0)
+	r.On.Router.Detach(r.Link)
+	host.Want(t, "flushed", len(r.Area.Database), 0)
 }
 
 func TestAReportedLinkIsUsedWhileTwoWayLinksLeadToItsReceiver(t *testing.T) {
 	r := newRig(packet.V3, UseOneWayLinks)
-	good := report{us, 7, overlay.HardwareAddr{5: 9}, r.Set.Addr, r.area.Addr(9)}
+	good := report{us, 7, overlay.HardwareAddr{5: 9}, r.Set.Addr, r.Area.Addr(9)}
 	install := func(kind uint8, reports ...report) overlay.Change {
 		body := radio.StartLSA(radio.KindOneWay)
 		for _, each := range reports {
 			body = each.append(body)
 		}
-		r.area.Changes()
-		r.area.Install(packet.LSAHeader{Key: radio.OwnKey(packet.V3, kind, 9)}, body, nil)
-		return r.area.Changes()
+		r.Area.Changes()
+		r.Area.Install(packet.LSAHeader{Key: radio.OwnKey(packet.V3, kind, 9)}, body, nil)
+		return r.Area.Changes()
 	}
 	for name, spoil := range map[string]func(*report){
 		"another sender":  func(b *report) { b.sender = 6 },
-		"another radio":   func(b *report) { b.from = r.area.Addr(6) },
+		"another radio":   func(b *report) { b.from = r.Area.Addr(6) },
 		"another family":  func(b *report) { b.to = netip.MustParseAddr("10.0.0.9") },
 		"a group address": func(b *report) { b.to = netip.MustParseAddr("ff02::5") },
 	} {
@@ -218,18 +204,18 @@ func TestAReportedLinkIsUsedWhileTwoWayLinksLeadToItsReceiver(t *testing.T) {
 	}
 	host.Want(t, "a new report", install(radio.KindOneWay, report{}, good), overlay.ChangedGraph)
 	host.Want(t, "another LSA", install(radio.KindSynced), 0)
-	host.Want(t, "with no way back", r.area.Edits(), "")
+	host.Want(t, "with no way back", r.Area.Edits(), "")
 	r.Move(overlay.Full, 1)
-	r.area.Advertise(1, us, 9)
-	r.area.Advertise(9, 1)
-	host.Want(t, "with one", r.area.Edits(), "use unheard 9 (fe80::9, 000000000009) at 7")
+	r.Area.Advertise(1, us, 9)
+	r.Area.Advertise(9, 1)
+	host.Want(t, "with one", r.Area.Edits(), "use unheard 9 (fe80::9, 000000000009) at 7")
 	good.cost, good.to = 0, netip.MustParseAddr("2001:db8::9")
 	host.Want(t, "a changed report", install(radio.KindOneWay, good), overlay.ChangedGraph)
 	r.Move(overlay.Init, 9)
-	host.Want(t, "used once", r.area.Edits()+" "+r.fact("one-way-to"), "use unheard 9 (2001:db8::9, 000000000009) at 1 0.0.0.9")
+	host.Want(t, "used once", r.Area.Edits()+" "+r.fact("one-way-to"), "use unheard 9 (2001:db8::9, 000000000009) at 1 0.0.0.9")
 	r.Move(overlay.TwoWay, 9)
-	host.Want(t, "not beside a two-way link", r.area.Edits(), "")
-	addRadio(r.area, r.on.Router, UseOneWayLinks)
-	host.Want(t, "a radio that comes up later", host.Fact(r.on.Router.Report().Links[1].Facts, "one-way-to"), "0.0.0.9")
+	host.Want(t, "not beside a two-way link", r.Area.Edits(), "")
+	r.addRadio(UseOneWayLinks)
+	host.Want(t, "a radio that comes up later", host.Fact(r.On.Router.Report().Links[1].Facts, "one-way-to"), "0.0.0.9")
 	host.Want(t, "withdrawn", fmt.Sprint(install(radio.KindOneWay), r.fact("one-way-to")), fmt.Sprint(overlay.ChangedGraph, "none"))
 }

@@ -12,6 +12,7 @@ import (
 
 	"github.com/gospf/gospf/ospf/internal/testnet/host"
 	"github.com/gospf/gospf/ospf/manet/internal/radio"
+	"github.com/gospf/gospf/ospf/manet/internal/radiotest"
 	"github.com/gospf/gospf/ospf/manet/mdr"
 	"github.com/gospf/gospf/ospf/overlay"
 	"github.com/gospf/gospf/ospf/packet"
@@ -20,29 +21,24 @@ import (
 const self = host.Self
 
 type rig struct {
-	*host.Link
-	area     *host.Area
-	on       *radio.Iface
+	radiotest.Rig
 	sequence map[packet.RouterID]uint16
 }
 
-// newRig returns an interface that is past the state Waiting.
-func newRig(o Options) rig {
-	area := host.NewArea(packet.V3)
-	r := radio.NewRouter(area)
-	area.Hooks = r.Hooks()
-	return addRadio(area, r, o)
+func using(o Options) func(*radio.Iface) {
+	o.TwoHopRefresh, o.BackupWait, o.AckInterval = cmp.Or(o.TwoHopRefresh, 1), 500*time.Millisecond, cmp.Or(o.AckInterval, time.Second)
+	return func(on *radio.Iface) { Use(on, o) }
 }
 
-func addRadio(area *host.Area, r *radio.Router, o Options) rig {
-	link := area.AddLink()
-	on := r.Add(link)
-	o.TwoHopRefresh, o.BackupWait, o.AckInterval = cmp.Or(o.TwoHopRefresh, 1), 500*time.Millisecond, cmp.Or(o.AckInterval, time.Second)
-	Use(on, o)
-	link.Hooks = on.Hooks()
-	area.Pass(link.Set.Hello)
-	return rig{link, area, on, map[packet.RouterID]uint16{}}
+// pastWaiting lets a new interface leave the state Waiting.
+func pastWaiting(r radiotest.Rig) rig {
+	r.Area.Pass(r.Set.Hello)
+	return rig{r, map[packet.RouterID]uint16{}}
 }
+
+func newRig(o Options) rig { return pastWaiting(radiotest.New(packet.V3, using(o))) }
+
+func (r rig) addRadio(o Options) rig { return pastWaiting(r.AddRadio(using(o))) }
 
 func connectivity(c mdr.Connectivity) Options { return Options{Options: mdr.Options{Connectivity: c}} }
 
@@ -85,7 +81,7 @@ func (r rig) announced() *hello {
 }
 
 func (r rig) fact(name string) string {
-	return strings.ReplaceAll(host.Fact(r.on.Router.Report().Links[r.Set.Index-1].Facts, name), "0.0.0.", "")
+	return strings.ReplaceAll(host.Fact(r.On.Router.Report().Links[r.Set.Index-1].Facts, name), "0.0.0.", "")
 }
 
 // selected sends a Hello, and returns the level, the parents and the Dependent Neighbors.
@@ -97,9 +93,9 @@ func (r rig) selected() string {
 func TestRFC5614_6_1_ARouterWaitsForTwoHopRefreshHellos(t *testing.T) {
 	r := newRig(Options{TwoHopRefresh: 3})
 	r.hear(1, lists(0, 0, self))
-	r.area.Pass(4*time.Second - 1)
+	r.Area.Pass(4*time.Second - 1)
 	host.Want(t, "waiting", fmt.Sprint(r.selected(), r.Hello().DR), "waiting; none; none0.0.0.0")
-	r.area.Pass(1)
+	r.Area.Pass(1)
 	host.Want(t, "then", fmt.Sprint(r.selected(), r.Hello().DR), "mdr; none; none0.0.0.5")
 }
 
@@ -127,13 +123,13 @@ func TestRFC5614_4_2_EachChangeInAHelloHasTheSelectionRunAgain(t *testing.T) {
 		r.Hello()
 		host.Want(t, c.name, r.selected(), c.want)
 	}
-	report := r.on.Router.Report().Links[0]
+	report := r.On.Router.Report().Links[0]
 	host.Want(t, "relays", host.Numbers(report.Relays, report.RelayFor), "[7 9] [1 7 8 9]")
 	r.Move(overlay.Down, 9)
 	host.Want(t, "a lost neighbor counts at once", r.fact("mdr-level"), "backup")
 	r.Set.Priority = 2
 	host.Want(t, "a higher priority of our own", r.selected(), "mdr; none; 7")
-	r.on.Peer(7).SetIncompatible(true)
+	r.On.Peer(7).SetIncompatible(true)
 	host.Want(t, "a neighbor with another overlay", r.selected(), "mdr; none; none")
 }
 
@@ -151,12 +147,12 @@ func TestRFC5614_7_2_And7_3_WhoIsAdjacent(t *testing.T) {
 	r.hear(4, lists(9, 0, self, 7, 8, 9).as(listDependent))
 	host.Want(t, "an MDR Other", r.selected()+r.Adjacent(), "other; 9; none[3 9]")
 	r.Move(overlay.ExStart, 3, 9)
-	r.area.Changes()
+	r.Area.Changes()
 	r.Hello()
-	host.Want(t, "nothing is missing", r.area.Changes()&overlay.ChangedAdjacencies, 0)
+	host.Want(t, "nothing is missing", r.Area.Changes()&overlay.ChangedAdjacencies, 0)
 	r.Move(overlay.ExStart, 8)
 	r.Hello()
-	host.Want(t, "a needless one in ExStart ends", fmt.Sprint(r.area.Changes()&overlay.ChangedAdjacencies, r.Adjacent()), "1[3 9]")
+	host.Want(t, "a needless one in ExStart ends", fmt.Sprint(r.Area.Changes()&overlay.ChangedAdjacencies, r.Adjacent()), "1[3 9]")
 	r.Move(overlay.Exchange, 7, 8)
 	host.Want(t, "one with the backbone is kept", r.Adjacent(), "[3 8 9]")
 	host.Want(t, "but would not be formed", r.Hooks.Adjacency.AcceptExchange(r.Peer(8)), false)
@@ -166,7 +162,7 @@ func TestRFC5614_7_2_And7_3_WhoIsAdjacent(t *testing.T) {
 	host.Want(t, "an MDR", r.selected()+r.Adjacent(), "mdr; none; 9[1 2 3 7 8 9]")
 	r.hear(9, lists(0, 0, self))
 	host.Want(t, "a Dependent Neighbor that leaves the backbone", r.Adjacent(), "[1 2 3 7 8]")
-	r.on.Peer(4).SetIncompatible(true)
+	r.On.Peer(4).SetIncompatible(true)
 	host.Want(t, "another overlay", r.Adjacent(), "[1 2 3 4 7 8]")
 
 	full := newRig(connectivity(mdr.FullyConnected))
@@ -226,26 +222,26 @@ func TestRFC5614_4_2_2_ADifferentialHelloKeepsALinkThroughTwoLosses(t *testing.T
 	host.Want(t, "and with a list", r.Hear(1, overlay.IncomingHello{Neighbors: []packet.RouterID{9}}).ListsUs, true)
 	host.Want(t, "a malformed TLV", r.Hear(1, overlay.IncomingHello{TLVs: []packet.TLV{{Type: typeHello}}}).Refuse, errHelloTLV)
 	host.Want(t, "a last Hello", r.Hear(1, overlay.IncomingHello{}).ListsUs, false)
-	r.on.Peer(1).SetIncompatible(true)
+	r.On.Peer(1).SetIncompatible(true)
 	host.Want(t, "a change to plain OSPF", r.Hear(1, overlay.IncomingHello{Neighbors: []packet.RouterID{self}}).ListsUs, true)
 }
 
 func TestANewNeighborBringsTheHelloForward(t *testing.T) {
 	r := newRig(Options{})
 	due := func(from packet.RouterID, s says) time.Duration {
-		r.HelloDue = r.area.Clock - 1
+		r.HelloDue = r.Area.Clock - 1
 		r.hear(from, s)
-		return r.HelloDue - r.area.Clock
+		return r.HelloDue - r.Area.Clock
 	}
 	r.Hello()
 	host.Want(t, "an eighth of an interval after the last", due(1, lists(0, 0)), 250*time.Millisecond)
-	r.area.Pass(time.Second)
+	r.Area.Pass(time.Second)
 	host.Want(t, "still one-way", due(1, lists(0, 0)), -1)
 	wait := due(1, lists(0, 0, self))
 	host.Want(t, "two-way", wait >= 0 && wait <= 32*time.Millisecond, true)
 	host.Want(t, "still two-way", due(1, lists(0, 0, self)), -1)
 	r.Move(overlay.Init, 1)
-	r.on.Peer(1).SetWeak(true)
+	r.On.Peer(1).SetWeak(true)
 	host.Want(t, "a weak link", due(1, lists(0, 0, self)), -1)
 }
 
@@ -267,17 +263,17 @@ func TestRFC5614_4_1_WhatOurHellosList(t *testing.T) {
 	r.Set.HelloRoom--
 	host.Want(t, "and when there is not", listed(), "false [{1 4 10} {3 4 10}]")
 	r.Set.HelloRoom = 1400
-	r.on.Peer(3).SetIncompatible(true)
+	r.On.Peer(3).SetIncompatible(true)
 	host.Want(t, "beside another overlay", listed(), "false [{1 4 10} {3 4 10}]")
 	r.Move(overlay.Down, 3)
 	r.Hear(4, overlay.IncomingHello{})
 	r.Set.Cost = 1
 	host.Want(t, "beside plain OSPF", listed(), "false [{4 1 1} {1 4 1}]")
 	host.Want(t, "costs of 1 need no TLV", len(r.Hello().TLVs), 1)
-	r.on.Peer(1).SetCost(7)
+	r.On.Peer(1).SetCost(7)
 	host.Want(t, "the default cost is a neighbor's", fmt.Sprintf("%x", r.Hello().TLVs[1].Value), "00070001")
 	r.Set.StubRouter = true
-	r.area.Pass(time.Hour)
+	r.Area.Pass(time.Hour)
 	host.Want(t, "a stub router", r.announced().bidirectional()[0].cost, math.MaxUint16)
 }
 
@@ -300,7 +296,7 @@ func TestRFC5614_9_WhichLinksAreAdvertised(t *testing.T) {
 	} {
 		r := newRig(c.Options)
 		r.Set.Priority = max(c.priority, 1)
-		wire := r.area.AddLink()
+		wire := r.Area.AddLink()
 		for _, id := range []packet.RouterID{1, 2, 3, 4, 6, 9} {
 			s := lists(9, 0, slices.DeleteFunc([]packet.RouterID{self, 1, 2, 3, 4, 6, 9}, func(other packet.RouterID) bool { return other == id })...)
 			if id == 3 {
@@ -308,7 +304,7 @@ func TestRFC5614_9_WhichLinksAreAdvertised(t *testing.T) {
 			}
 			r.hear(id, s)
 			if id != 6 {
-				r.area.Reached[id] = overlay.Reach{}
+				r.Area.Reached[id] = overlay.Reach{}
 			}
 		}
 		r.Move(overlay.Full, 4)
@@ -317,7 +313,7 @@ func TestRFC5614_9_WhichLinksAreAdvertised(t *testing.T) {
 		}
 		if c.odd {
 			r.Move(overlay.TwoWay, 7)
-			r.on.Peer(7).SetIncompatible(true)
+			r.On.Peer(7).SetIncompatible(true)
 		}
 		r.Hello()
 		host.Want(t, name, r.Advertised(), c.want)
@@ -328,7 +324,7 @@ func TestRFC5614_9_4_WhenANewRouterLSAIsNeeded(t *testing.T) {
 	const links, graph = overlay.ChangedLinks, overlay.ChangedGraph
 	r := newRig(Options{Fullness: Minimal})
 	r.Hello()
-	computed := r.on.Router.RoutesComputed
+	computed := r.On.Router.RoutesComputed
 	for _, c := range []struct {
 		name              string
 		do                func()
@@ -336,10 +332,10 @@ func TestRFC5614_9_4_WhenANewRouterLSAIsNeeded(t *testing.T) {
 		advertised, edits string
 	}{
 		{"out of reach", func() { r.hear(1, lists(0, 0, self).as(listSelected)); computed() }, 0, "[]", ""},
-		{"in reach", func() { r.area.Reached[1] = overlay.Reach{}; computed() }, links | graph, "[1]", "use 1 at 10"},
+		{"in reach", func() { r.Area.Reached[1] = overlay.Reach{}; computed() }, links | graph, "[1]", "use 1 at 10"},
 		{"no change", computed, 0, "[1]", "use 1 at 10"},
 		{"one that has yet to see the link", func() {
-			r.area.Reached[2] = overlay.Reach{}
+			r.Area.Reached[2] = overlay.Reach{}
 			r.hear(2, lists(0, 0, self).as(listInit))
 		}, 0, "[1]", "use 1 at 10"},
 		{"and sees it", func() { r.hear(2, lists(0, 0, self)) }, graph, "[1]", "use 1 at 10, use 2 at 10"},
@@ -347,11 +343,11 @@ func TestRFC5614_9_4_WhenANewRouterLSAIsNeeded(t *testing.T) {
 		{"another is", func() { r.hear(2, lists(0, 0, self).as(listSelected)) }, links, "[2]", "use 1 at 10, use 2 at 10"},
 		{"an adjacency", func() { r.Move(overlay.Full, 3) }, links, "[2 3]", "use 1 at 10, use 2 at 10, use 3 at 10"},
 		{"a link is lost", func() { r.Move(overlay.Init, 2) }, links, "[3]", "use 1 at 10, use 3 at 10"},
-		{"a cost", func() { r.on.Peer(3).SetCost(7); r.area.Changes(); computed() }, links, "[3]", "use 1 at 10, use 3 at 7"},
+		{"a cost", func() { r.On.Peer(3).SetCost(7); r.Area.Changes(); computed() }, links, "[3]", "use 1 at 10, use 3 at 7"},
 	} {
-		r.area.Changes()
+		r.Area.Changes()
 		c.do()
-		host.Want(t, c.name, fmt.Sprint(r.area.Changes()&(links|graph), r.Advertised(), r.area.Edits()), fmt.Sprint(c.changes, c.advertised, c.edits))
+		host.Want(t, c.name, fmt.Sprint(r.Area.Changes()&(links|graph), r.Advertised(), r.Area.Edits()), fmt.Sprint(c.changes, c.advertised, c.edits))
 	}
 	host.Want(t, "the report", r.fact("advertised-neighbors")+" "+r.fact("routable-neighbors"), "3 1")
 }
@@ -394,7 +390,7 @@ func TestRFC5614_8_1_WhoRelays(t *testing.T) {
 	} {
 		r := atLevel(level, Options{})
 		host.Want(t, "level", r.fact("mdr-level"), level.String())
-		second, wire := addRadio(r.area, r.on.Router, Options{}), r.area.AddLink()
+		second, wire := r.addRadio(Options{}), r.Area.AddLink()
 		second.hear(8, lists(0, 0, self))
 		second.hear(1, lists(0, 0, self))
 		second.hear(9, lists(0, 0))
@@ -422,7 +418,7 @@ func TestRFC5614_8_1_2_ABackupRelaysOnlyIfSomeoneMayStillLackTheLSA(t *testing.T
 		meanwhile func(rig)
 		want      bool
 	}{
-		"nothing is heard":           {func(r rig) { r.area.Pass(time.Second); r.Hello() }, true},
+		"nothing is heard":           {func(r rig) { r.Area.Pass(time.Second); r.Hello() }, true},
 		"it acknowledges":            {func(r rig) { r.Hooks.Overhear.OverhearAck(r.Peer(1), h) }, false},
 		"an older instance":          {func(r rig) { r.Hooks.Overhear.OverhearAck(r.Peer(1), older) }, true},
 		"another acknowledges":       {func(r rig) { r.Hooks.Overhear.OverhearAck(r.Peer(8), h) }, true},
@@ -430,7 +426,7 @@ func TestRFC5614_8_1_2_ABackupRelaysOnlyIfSomeoneMayStillLackTheLSA(t *testing.T
 		"its neighbor retransmits":   {func(r rig) { copied(r, 9, true) }, true},
 		"it becomes one-way":         {func(r rig) { r.Move(overlay.Init, 1) }, false},
 		"it is lost":                 {func(r rig) { r.Move(overlay.Down, 1) }, false},
-		"the list has been given up": {func(r rig) { r.area.Pass(2 * time.Second); r.Hello() }, false},
+		"the list has been given up": {func(r rig) { r.Area.Pass(2 * time.Second); r.Hello() }, false},
 	} {
 		r := atLevel(mdr.Backup, Options{})
 		f := &overlay.Flood{LSAHeader: h, From: r.Peer(7)}

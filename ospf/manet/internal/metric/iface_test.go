@@ -11,6 +11,7 @@ import (
 	"github.com/gospf/gospf/ospf/internal/private"
 	"github.com/gospf/gospf/ospf/internal/testnet/host"
 	"github.com/gospf/gospf/ospf/manet/internal/radio"
+	"github.com/gospf/gospf/ospf/manet/internal/radiotest"
 	"github.com/gospf/gospf/ospf/overlay"
 	"github.com/gospf/gospf/ospf/packet"
 )
@@ -18,20 +19,14 @@ import (
 const self = host.Self
 
 type rig struct {
-	*host.Link
-	area   *host.Area
-	on     *radio.Iface
+	radiotest.Rig
 	length func(*radio.Peer) (float64, bool)
 }
 
-func newRig(o Options) rig {
-	area := host.NewArea(packet.V3)
-	link := area.AddLink()
-	on := radio.NewRouter(area).Add(link)
+func newRig(o Options) (r rig) {
 	o.Range, o.SignalFloor = 200, -90
-	length := Use(on, o)
-	link.Hooks = on.Hooks()
-	return rig{link, area, on, length}
+	r.Rig = radiotest.New(packet.V3, func(on *radio.Iface) { r.length = Use(on, o) })
+	return r
 }
 
 func tlvOf(kind uint8, payload []byte) []packet.TLV {
@@ -52,7 +47,7 @@ func (r rig) cost(to packet.RouterID) uint16 {
 	return r.Peer(to).Cost()
 }
 
-func (r rig) fact(name string) string { return host.Fact(r.on.Router.Report().Links[0].Facts, name) }
+func (r rig) fact(name string) string { return host.Fact(r.On.Router.Report().Links[0].Facts, name) }
 
 const us = byte(self)
 
@@ -78,7 +73,7 @@ func TestETXFollowsLargeChangesInEitherDirection(t *testing.T) {
 	host.Want(t, "its dead interval", h.Dead, 24*time.Second)
 	r.numbered(3, 4, us, 80)
 	host.Want(t, "both ways", r.cost(3), 250)
-	host.Want(t, "what is sensed", r.on.Sense(r.Peer(3)), overlay.Sensed{In: 0.5, Out: 0.8, CostFrom: "hellos"})
+	host.Want(t, "what is sensed", r.On.Sense(r.Peer(3)), overlay.Sensed{In: 0.5, Out: 0.8, CostFrom: "hellos"})
 	host.Want(t, "no lengths", r.length == nil, true)
 }
 
@@ -127,23 +122,23 @@ func TestQualityOnTheWireAndItsMemory(t *testing.T) {
 	r := newRig(Options{Cost: ByETX})
 	written := func() string { b, _ := private.Find(r.Hello().TLVs, radio.KindQuality); return fmt.Sprintf("%x", b) }
 	r.numbered(1, 1, us, 100)
-	r.area.Pass(time.Second)
+	r.Area.Pass(time.Second)
 	r.numbered(1, 4, us, 100)
 	r.numbered(2, 1)
 	host.Want(t, "the TLV", written(), "0001"+"00000001b2"+"0000000264")
 	r.Move(overlay.Down, 1, 2)
-	r.area.Pass(36 * time.Second)
+	r.Area.Pass(36 * time.Second)
 	r.Hello()
 	r.numbered(1, 5)
 	host.Want(t, "a neighbor that returns keeps its losses", written(), "0003"+"000000013c")
 	r.Move(overlay.Down, 1)
-	r.area.Pass(36*time.Second + 1)
+	r.Area.Pass(36*time.Second + 1)
 	r.Hello()
 	r.numbered(1, 6)
 	host.Want(t, "for six dead intervals", written(), "0005"+"0000000164")
 	for id := range packet.RouterID(maxHistories) {
 		r.numbered(10+id, 1)
-		host.Want(t, "measured", r.on.Sense(r.Peer(10+id)).In > 0, id < maxHistories-1)
+		host.Want(t, "measured", r.On.Sense(r.Peer(10+id)).In > 0, id < maxHistories-1)
 		r.Move(overlay.Down, 10+id)
 	}
 }
@@ -176,20 +171,20 @@ func TestLengthsComeFromPositionsOrSignals(t *testing.T) {
 	} {
 		r := newRig(Options{Cost: c.basis})
 		r.Move(overlay.TwoWay, 1)
-		r.on.Router.Measure(r.Link, overlay.Measurement{Position: c.here})
-		r.on.Router.Measure(r.Link, overlay.Measurement{Neighbor: 1, Position: c.there, Signal: c.signal})
+		r.On.Router.Measure(r.Link, overlay.Measurement{Position: c.here})
+		r.On.Router.Measure(r.Link, overlay.Measurement{Neighbor: 1, Position: c.there, Signal: c.signal})
 		host.Want(t, name, r.cost(1), c.want)
-		_, known := r.length(r.on.Peer(1))
+		_, known := r.length(r.On.Peer(1))
 		host.Want(t, name+": known", known, name != "nothing")
-		host.Want(t, name+": source", r.on.Sense(r.Peer(1)).CostFrom, "length")
+		host.Want(t, name+": source", r.On.Sense(r.Peer(1)).CostFrom, "length")
 	}
 }
 
 func TestAToldPositionCountsAndSmallMovesDoNot(t *testing.T) {
 	r, far := newRig(Options{Cost: ByDistance}), newRig(Options{Lengths: true})
-	r.on.Router.Measure(r.Link, overlay.Measurement{Position: &overlay.Position{}})
+	r.On.Router.Measure(r.Link, overlay.Measurement{Position: &overlay.Position{}})
 	tell := func(x float64) {
-		far.on.Router.Measure(far.Link, overlay.Measurement{Position: &overlay.Position{X: x}})
+		far.On.Router.Measure(far.Link, overlay.Measurement{Position: &overlay.Position{X: x}})
 		r.Hear(1, overlay.IncomingHello{Neighbors: []packet.RouterID{self}, TLVs: far.Hello().TLVs})
 	}
 	tell(15)
@@ -209,11 +204,11 @@ func TestLengthsThatStayUnknownAreReported(t *testing.T) {
 	r := newRig(Options{Lengths: true})
 	warns := func() bool { r.Hello(); return r.Warnings() == "0: "+errUnmeasured.Error() }
 	r.Move(overlay.TwoWay, 1, 2)
-	r.area.Pass(18 * time.Second)
+	r.Area.Pass(18 * time.Second)
 	host.Want(t, "for three dead intervals", warns(), false)
-	r.area.Pass(1)
+	r.Area.Pass(1)
 	host.Want(t, "then", warns(), true)
-	r.on.Router.Measure(r.Link, overlay.Measurement{Neighbor: 1, Signal: new(-60.0)})
+	r.On.Router.Measure(r.Link, overlay.Measurement{Neighbor: 1, Signal: new(-60.0)})
 	host.Want(t, "once one is known", warns(), false)
 	r.Move(overlay.Down, 1, 2)
 	host.Want(t, "without neighbors", warns(), false)
@@ -221,5 +216,5 @@ func TestLengthsThatStayUnknownAreReported(t *testing.T) {
 
 func TestBothTLVsFitTheirHello(t *testing.T) {
 	r := newRig(Options{Cost: ByETX, Lengths: true})
-	host.Want(t, "neighbors, of 9 bytes each beside 40", r.on.Capacity(), (1400-40)/9)
+	host.Want(t, "neighbors, of 9 bytes each beside 40", r.On.Capacity(), (1400-40)/9)
 }

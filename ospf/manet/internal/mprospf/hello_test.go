@@ -9,6 +9,7 @@ import (
 
 	"github.com/gospf/gospf/ospf/internal/testnet/host"
 	"github.com/gospf/gospf/ospf/manet/internal/radio"
+	"github.com/gospf/gospf/ospf/manet/internal/radiotest"
 	"github.com/gospf/gospf/ospf/overlay"
 	"github.com/gospf/gospf/ospf/packet"
 )
@@ -19,26 +20,13 @@ const self = host.Self
 
 var allRoles = Roles{Flooding: true, Adjacency: true, Topology: true, Willingness: 3}
 
-type rig struct {
-	*host.Link
-	area *host.Area
-	on   *radio.Iface
-}
+type rig struct{ radiotest.Rig }
 
-func newRig(roles Roles) rig {
-	area := host.NewArea(packet.V3)
-	r := radio.NewRouter(area)
-	area.Hooks = r.Hooks()
-	return addRadio(area, r, roles)
-}
+func using(roles Roles) func(*radio.Iface) { return func(on *radio.Iface) { Use(on, roles) } }
 
-func addRadio(area *host.Area, r *radio.Router, roles Roles) rig {
-	link := area.AddLink()
-	on := r.Add(link)
-	Use(on, roles)
-	link.Hooks = on.Hooks()
-	return rig{link, area, on}
-}
+func newRig(roles Roles) rig { return rig{radiotest.New(packet.V3, using(roles))} }
+
+func (r rig) addRadio(roles Roles) rig { return rig{r.AddRadio(using(roles))} }
 
 // says is a neighbor's Hello. Its PMPR TLV has the same neighbors in the same order.
 type says struct {
@@ -83,7 +71,7 @@ func (r rig) announced() announcement {
 	return a
 }
 
-func (r rig) fact(name string) string { return host.Fact(r.on.Router.Report().Links[0].Facts, name) }
+func (r rig) fact(name string) string { return host.Fact(r.On.Router.Report().Links[0].Facts, name) }
 
 func TestRFC5449_6_TLVsAreWrittenInTheOrderOfTheRoles(t *testing.T) {
 	r := newRig(allRoles)
@@ -97,7 +85,7 @@ func TestRFC5449_6_TLVsAreWrittenInTheOrderOfTheRoles(t *testing.T) {
 	r.hear(3, says{symmetric: ids{self}, cost: 8})
 	r.hear(6, says{symmetric: ids{self, 9}, cost: 9})
 	r.Move(overlay.ExStart, 3)
-	r.on.Peer(3).SetCost(20)
+	r.On.Peer(3).SetCost(20)
 	host.Want(t, "four neighbors", written(), "[6 2 3 1] 03030100 0000000a000a0014 03020100"+"000000060000000300000002"+"000900080007")
 	r.Set.StubRouter = true
 	host.Want(t, "a stub router's metric", fmt.Sprintf("%x", r.Hello().TLVs[1].Value), "0002fffe")
@@ -114,15 +102,15 @@ func TestRFC5449_5_2_7_EachChangeInAHelloIsFollowed(t *testing.T) {
 	host.Want(t, "a tie changes nothing", r.chosen(), "[1] [1]")
 	r.hear(2, says{symmetric: ids{self, 9}, willingness: 4})
 	host.Want(t, "more willing", r.chosen(), "[2] [2]")
-	r.on.Peer(2).SetWeak(true)
+	r.On.Peer(2).SetWeak(true)
 	host.Want(t, "a weak link", r.chosen(), "[1] [1]")
 	r.hear(2, says{symmetric: ids{self, 9}, willingness: 4, cost: 5})
 	host.Want(t, "a cheaper path", r.chosen(), "[1] [2]")
 	r.hear(1, says{symmetric: ids{self, 8}})
 	host.Want(t, "another neighbor of its own", r.chosen(), "[1 2] [1 2]")
-	r.on.Peer(1).SetIncompatible(true)
+	r.On.Peer(1).SetIncompatible(true)
 	host.Want(t, "another overlay", r.chosen(), "[2] [2]")
-	host.Want(t, "the report", host.Numbers(r.on.Router.Report().Links[0].Relays)+r.fact("path-mprs"), "[2]0.0.0.2")
+	host.Want(t, "the report", host.Numbers(r.On.Router.Report().Links[0].Relays)+r.fact("path-mprs"), "[2]0.0.0.2")
 
 	r.Hear(2, overlay.IncomingHello{Neighbors: ids{self}})
 	host.Want(t, "a Hello without TLVs", r.chosen()+r.Warnings(), "[2] [2]")
@@ -181,16 +169,16 @@ func TestRFC5449_5_3_And5_4_RolesDecideAdjacenciesLinksAndRelaying(t *testing.T)
 		r := newRig(c.roles)
 		r.hear(1, says{symmetric: ids{self, 9}})
 		r.hear(2, says{symmetric: ids{self}, relays: 1})
-		host.Want(t, "a relay's links stay", r.area.Changes(), 0)
+		host.Want(t, "a relay's links stay", r.Area.Changes(), 0)
 		for _, want := range []overlay.Change{overlay.ChangedLinks, 0} {
 			r.hear(3, says{symmetric: ids{self}, paths: 1, cost: 10 + uint16(want)})
-			host.Want(t, "chosen as Path-MPR", r.area.Changes(), want)
+			host.Want(t, "chosen as Path-MPR", r.Area.Changes(), want)
 			r.hear(4, says{symmetric: ids{self}, synch: true, cost: 10 + uint16(want)})
-			host.Want(t, "a Synch router", r.area.Changes(), want)
+			host.Want(t, "a Synch router", r.Area.Changes(), want)
 		}
 		r.hear(6, says{symmetric: ids{1, self}, relays: 1, paths: 1})
 		r.Hello()
-		name, report := fmt.Sprintf("%+v", c.roles), r.on.Router.Report().Links[0]
+		name, report := fmt.Sprintf("%+v", c.roles), r.On.Router.Report().Links[0]
 		host.Want(t, name+": adjacent", r.Adjacent(), c.adjacent)
 		host.Want(t, name+": relays", host.Numbers(report.Relays, report.RelayFor), c.relays)
 		host.Want(t, name+": Path-MPR for", r.fact("path-mpr-for"), "0.0.0.3")
@@ -200,7 +188,7 @@ func TestRFC5449_5_3_And5_4_RolesDecideAdjacenciesLinksAndRelaying(t *testing.T)
 
 		both, rules := c.roles.Flooding && c.roles.Adjacency, r.Hooks.Flooding
 		host.Want(t, name+": §5.4.1", rules.NoSendBack, c.roles.Flooding)
-		host.Want(t, name+": §5.4.2", [2]bool{r.on.Flooding.AckAdjacent, rules.RetransmitJitter == 1250*time.Millisecond}, [2]bool{both, both})
+		host.Want(t, name+": §5.4.2", [2]bool{r.On.Flooding.AckAdjacent, rules.RetransmitJitter == 1250*time.Millisecond}, [2]bool{both, both})
 	}
 }
 
@@ -224,16 +212,16 @@ func TestRFC5449_5_3_2_AnAdjacencyThatTheNeighborDoesNotListEnds(t *testing.T) {
 	} {
 		r := newRig(allRoles)
 		r.hear(2, c.first)
-		r.area.Pass(time.Minute)
+		r.Area.Pass(time.Minute)
 		r.Move(c.state, 2)
-		r.on.Peer(2).SetIncompatible(c.incompatible)
-		r.area.Pass(c.wait)
+		r.On.Peer(2).SetIncompatible(c.incompatible)
+		r.Area.Pass(c.wait)
 		r.hear(2, c.then)
 		host.Want(t, name, r.Peer(2).Resynchronized, c.want)
 	}
 	r := newRig(allRoles)
 	r.Move(overlay.Full, 2)
-	r.area.Pass(time.Minute)
+	r.Area.Pass(time.Minute)
 	r.Hear(2, overlay.IncomingHello{Neighbors: ids{self}, TLVs: []packet.TLV{{Type: typeFMPR, Value: []byte{3, 1, 0, 0}}}})
 	host.Want(t, "without a PMPR TLV", r.Peer(2).Resynchronized, 0)
 }
@@ -246,26 +234,26 @@ func TestRFC5449_5_6_TheSynchRouterIsTheHighestThatIsReachable(t *testing.T) {
 		host.Want(t, what+", as reported", r.fact("synch-router") == "yes", synch)
 	}
 	r.hear(1, says{symmetric: ids{self}})
-	r.area.Reached[1], r.area.Reached[self] = overlay.Reach{}, overlay.Reach{}
+	r.Area.Reached[1], r.Area.Reached[self] = overlay.Reach{}, overlay.Reach{}
 	want("before it has listened", false)
 	want("then", true)
 	host.Want(t, "it synchronizes with all", r.Adjacent(), "[1]")
 	r.hear(6, says{})
-	r.area.Pass(6*time.Second - 1)
+	r.Area.Pass(6*time.Second - 1)
 	want("a higher neighbor that may soon be two-way", false)
-	r.area.Pass(1)
+	r.Area.Pass(1)
 	want("and is not", true)
 	r.hear(6, says{symmetric: ids{self}})
-	r.area.Pass(time.Minute)
+	r.Area.Pass(time.Minute)
 	want("and is", false)
 	r.Move(overlay.Down, 6)
-	r.area.Advertise(9)
+	r.Area.Advertise(9)
 	want("a higher router out of reach", true)
-	clear(r.area.Reached)
-	r.area.Reached[7] = overlay.Reach{}
+	clear(r.Area.Reached)
+	r.Area.Reached[7] = overlay.Reach{}
 	want("one in reach", false)
 	want("still", false)
-	delete(r.area.Reached, 7)
+	delete(r.Area.Reached, 7)
 	want("no longer", true)
 
 	other := newRig(Roles{Flooding: true})
@@ -275,7 +263,7 @@ func TestRFC5449_5_6_TheSynchRouterIsTheHighestThatIsReachable(t *testing.T) {
 
 func TestRFC5449_5_5_AHybridChoosesEveryoneAndTwoRadiosChooseTogether(t *testing.T) {
 	r := newRig(allRoles)
-	second := addRadio(r.area, r.on.Router, allRoles)
+	second := r.addRadio(allRoles)
 	r.hear(6, says{symmetric: ids{self, 7}, cost: 8})
 	r.hear(8, says{})
 	second.hear(6, says{symmetric: ids{self, 7}, cost: 4})
@@ -284,7 +272,7 @@ func TestRFC5449_5_5_AHybridChoosesEveryoneAndTwoRadiosChooseTogether(t *testing
 	a := r.announced()
 	host.Want(t, "the PMPR TLV", fmt.Sprintf("%x %x %d %d", a.all, a.back.list, a.paths, a.adjacent), "0000000700000006 00050004 0 1")
 	host.Want(t, "relays are for one radio", r.chosen()+second.chosen(), "[6] [][] []")
-	r.area.AddLink()
+	r.Area.AddLink()
 	host.Want(t, "with a wire", r.chosen()+r.fact("synch-router"), "[6] [6 7]yes, as a hybrid")
 }
 
@@ -294,15 +282,15 @@ func TestANeighborThatAdvertisedLinksDoNotReachBecomesAdjacent(t *testing.T) {
 		r.hear(id, says{symmetric: ids{self}})
 	}
 	r.Move(overlay.Full, 6)
-	r.area.Advertise(6, self, 7)
-	r.area.Advertise(7, 6)
+	r.Area.Advertise(6, self, 7)
+	r.Area.Advertise(7, 6)
 	host.Want(t, "before any Hello", r.Adjacent(), "[6]")
 	for range 6 {
 		r.Hello()
-		r.area.Pass(2 * time.Second)
+		r.Area.Pass(2 * time.Second)
 	}
 	host.Want(t, "for two dead intervals", r.Adjacent(), "[6]")
-	r.area.Pass(1)
+	r.Area.Pass(1)
 	host.Want(t, "after them", r.Adjacent(), "[6 8]")
 	r.Move(overlay.Full, 8)
 	r.Hello()
@@ -343,12 +331,12 @@ func TestEachPartOfAHelloAloneHasTheSelectionRunAgain(t *testing.T) {
 
 	r.hear(2, says{symmetric: ids{self, 9}})
 	host.Want(t, "a relay", r.chosen(), "[2] [2]")
-	r.area.Changes()
+	r.Area.Changes()
 	r.hear(2, says{symmetric: ids{self, 9}, relays: 1})
 	r.Hello()
-	host.Want(t, "that chooses us", host.Numbers(r.on.Router.Report().Links[0].RelayFor), "[2]")
+	host.Want(t, "that chooses us", host.Numbers(r.On.Router.Report().Links[0].RelayFor), "[2]")
 	r.hear(2, says{symmetric: ids{9}})
 	r.Hello()
 	r.Move(overlay.TwoWay, 2)
-	host.Want(t, "after a break it is chosen anew", fmt.Sprint(r.on.Router.Report().Links[0].Relays, r.fact("path-mprs")), "[]none")
+	host.Want(t, "after a break it is chosen anew", fmt.Sprint(r.On.Router.Report().Links[0].Relays, r.fact("path-mprs")), "[]none")
 }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/gospf/gospf/ospf/internal/testnet/host"
 	"github.com/gospf/gospf/ospf/manet/internal/radio"
+	"github.com/gospf/gospf/ospf/manet/internal/radiotest"
 	"github.com/gospf/gospf/ospf/overlay"
 	"github.com/gospf/gospf/ospf/packet"
 )
@@ -18,26 +19,11 @@ type ids = []packet.RouterID
 
 const self = host.Self
 
-type rig struct {
-	*host.Link
-	area *host.Area
-	on   *radio.Iface
-}
+type rig struct{ radiotest.Rig }
 
-func newRig(use func(*radio.Iface)) rig {
-	area := host.NewArea(packet.V3)
-	r := radio.NewRouter(area)
-	area.Hooks = r.Hooks()
-	return addRadio(area, r, use)
-}
+func newRig(use func(*radio.Iface)) rig { return rig{radiotest.New(packet.V3, use)} }
 
-func addRadio(area *host.Area, r *radio.Router, use func(*radio.Iface)) rig {
-	link := area.AddLink()
-	on := r.Add(link)
-	use(on)
-	link.Hooks = on.Hooks()
-	return rig{link, area, on}
-}
+func (r rig) addRadio(use func(*radio.Iface)) rig { return rig{r.AddRadio(use)} }
 
 func hellos(o Options) func(*radio.Iface) {
 	o.Willingness = cmp.Or(o.Willingness, 3)
@@ -79,12 +65,12 @@ func (r rig) written() string {
 func (r rig) join(id packet.RouterID, tlvs string, links ...packet.RouterID) {
 	r.hear(id, tlvs, self)
 	r.Move(overlay.Full, id)
-	r.area.Advertise(id, append(links, self)...)
+	r.Area.Advertise(id, append(links, self)...)
 }
 
 func (r rig) relays() string {
 	r.Hello()
-	return host.Numbers(r.on.IDs(func(p *radio.Peer) bool { return p.Relay }))
+	return host.Numbers(r.On.IDs(func(p *radio.Peer) bool { return p.Relay }))
 }
 
 func TestRFC5820_3_3_6_WillingnessOnTheWire(t *testing.T) {
@@ -99,7 +85,7 @@ func TestRFC5820_3_3_4_RelaysFollowWhatNeighborsSay(t *testing.T) {
 	r.join(2, whole, 9)
 	r.join(3, whole)
 	r.hear(4, whole, self)
-	r.area.Advertise(4, self, 8) // It is not adjacent, so it does not count.
+	r.Area.Advertise(4, self, 8) // It is not adjacent, so it does not count.
 	for _, c := range []struct {
 		name       string
 		from       packet.RouterID
@@ -121,20 +107,20 @@ func TestRFC5820_3_3_4_RelaysFollowWhatNeighborsSay(t *testing.T) {
 		r.hear(c.from, c.tlvs, self)
 		host.Want(t, c.name, r.relays(), c.want)
 	}
-	r.on.Peer(2).SetWeak(true)
+	r.On.Peer(2).SetWeak(true)
 	host.Want(t, "a weak link", r.relays(), "[1 3]")
-	r.area.Advertise(1, self)
+	r.Area.Advertise(1, self)
 	host.Want(t, "a new router-LSA", r.relays(), "[2 3]")
-	r.area.Advertise(2, self, 1)
+	r.Area.Advertise(2, self, 1)
 	host.Want(t, "another of the same length", r.relays(), "[3]")
 
-	r.area.Advertise(2, self, 9)
-	second := addRadio(r.area, r.on.Router, withRelays)
+	r.Area.Advertise(2, self, 9)
+	second := r.addRadio(withRelays)
 	second.join(9, whole)
 	second.join(3, "1=00000000")
 	host.Want(t, "a neighbor on another radio needs no relay", r.relays()+second.relays(), "[3][3]") // §3.3.2
 	second.Move(overlay.Down, 9)
-	addRadio(r.area, r.on.Router, hellos(Options{IncrementalHellos: true})).join(9, whole)
+	r.addRadio(hellos(Options{IncrementalHellos: true})).join(9, whole)
 	host.Want(t, "unless that radio has no relays", r.relays(), "[2 3]")
 }
 
@@ -143,9 +129,9 @@ func TestRFC5820_3_2_6_IncrementalHellosTellEachChangeOnce(t *testing.T) {
 	full := partial + "6=00014000"
 	r.join(1, full, 8)
 	r.join(2, full)
-	r.area.Pass(6*time.Second - 1)
+	r.Area.Pass(6*time.Second - 1)
 	host.Want(t, "for a dead interval", r.written(), "[1 2] "+whole+"10=0100000000000001")
-	r.area.Pass(1)
+	r.Area.Pass(1)
 	for _, c := range []struct {
 		name string
 		do   func()
@@ -154,16 +140,16 @@ func TestRFC5820_3_2_6_IncrementalHellosTellEachChangeOnce(t *testing.T) {
 		{"the first", nil, "[1 2] " + partial + "6=00014000 10=0100000000000001"},
 		{"no change", nil, "[] " + partial + "6=00012000 10=00000000"},
 		{"a new neighbor", func() { r.join(3, full) }, "[3] " + partial + "6=00020000 10=00000000"},
-		{"a new relay", func() { r.area.Advertise(2, self, 9) }, "[] " + partial + "6=00030000 10=0100000000000002"},
-		{"a relay less", func() { r.area.Advertise(1, self) }, "[] " + partial + "6=00040000 10=0000000000000001"},
+		{"a new relay", func() { r.Area.Advertise(2, self, 9) }, "[] " + partial + "6=00030000 10=0100000000000002"},
+		{"a relay less", func() { r.Area.Advertise(1, self) }, "[] " + partial + "6=00040000 10=0000000000000001"},
 		{"a neighbor less", func() { r.Move(overlay.Down, 3) }, "[] " + partial + "6=00050000 7=00000003 10=00000000"},
 		{"that is back", func() { r.join(3, full) }, "[3] " + partial + "6=00060000 10=00000000"},
 		{"one in ExStart", func() { r.Move(overlay.ExStart, 3) }, "[3] " + partial + "6=00062000 10=00000000"},
 		{"and in Exchange", func() { r.Move(overlay.Exchange, 3) }, "[] " + partial + "6=00062000 10=00000000"},
 		{"a request of another", func() { r.hear(1, partial+"6=0001a000 8=00000009") }, "[] " + partial + "6=00062000 10=00000000"},
 		{"a request of us", func() {
-			r.area.Advertise(2, self)
-			r.area.Advertise(1, self, 8)
+			r.Area.Advertise(2, self)
+			r.Area.Advertise(1, self, 8)
 			r.hear(1, partial+"6=0001a000 8=0000000900000005")
 		}, "[1 2 3] " + partial + "6=00074000 10=0100000000000001"},
 		{"a request of all", func() { r.hear(1, partial+"6=0001a000") }, "[1 2 3] " + partial + "6=00074000 10=0100000000000001"},
@@ -205,15 +191,15 @@ func TestRFC5820_3_2_8_WhatAnIncrementalHelloMeans(t *testing.T) {
 		"numbers wrap":                  {"ffff", "6=00010000", ids{9}, true, true, false},
 	} {
 		r := newRig(withBoth)
-		r.area.Pass(time.Minute)
+		r.Area.Pass(time.Minute)
 		r.hear(1, partial+"6="+c.last+"4000"+relayUs, self)
 		host.Want(t, name+": two-way", r.hear(1, partial+c.tlvs, c.listed...).ListsUs, c.twoWay)
-		host.Want(t, name+": we relay", r.on.Peer(1).RelayFor, c.relay)
+		host.Want(t, name+": we relay", r.On.Peer(1).RelayFor, c.relay)
 		host.Want(t, name+": we ask", strings.Contains(r.written(), " 8=00000001"), c.request)
 	}
 
 	r := newRig(withBoth)
-	r.area.Pass(time.Minute)
+	r.Area.Pass(time.Minute)
 	asks := func(tlvs string, listed ...packet.RouterID) bool {
 		r.hear(1, tlvs, listed...)
 		return strings.Contains(r.written(), " 8=")
@@ -244,7 +230,7 @@ func TestRFC5820_3_3_8_PushbackWaitsForActiveRelays(t *testing.T) {
 		r := newRig(withRelays)
 		r.join(1, whole)
 		r.join(2, whole+"10=0100000000000005")
-		f := &overlay.Flood{LSAHeader: packet.LSAHeader{Key: r.area.RouterKey(9), Seq: 7}, From: r.Peer(1)}
+		f := &overlay.Flood{LSAHeader: packet.LSAHeader{Key: r.Area.RouterKey(9), Seq: 7}, From: r.Peer(1)}
 		if got := r.Hooks.Relay.Relay(f); !got.Send || got.After < 1500*ms || got.After > 2000*ms {
 			t.Errorf("a router that is not active gives %+v", got)
 		}
@@ -260,31 +246,31 @@ func TestRFC5820_3_3_8_PushbackWaitsForActiveRelays(t *testing.T) {
 
 	r, f := start()
 	host.Want(t, "§3.3.10", fmt.Sprint(r.Hooks.Flooding.AckDelay, r.Hooks.Flooding.NoSendBack), "500ms true")
-	r.area.Pass(500 * ms)
+	r.Area.Pass(500 * ms)
 	copyFrom(r, 1, f.LSAHeader)
 	host.Want(t, "a quick copy is an active relay's", again(r, f), now)
 	copyFrom(r, 2, f.LSAHeader)
 	host.Want(t, "a copy after the relay", len(r.Flooded), 0)
 
 	r, f = start()
-	r.area.Pass(501 * ms)
+	r.Area.Pass(501 * ms)
 	copyFrom(r, 1, f.LSAHeader)
 	r.Hello()
-	r.area.Pass(time.Second)
+	r.Area.Pass(time.Second)
 	copyFrom(r, 1, f.LSAHeader)
 	later := again(r, f)
 	host.Want(t, "rule 2B: a late copy restarts the wait once", later.Send && later.After >= 500*ms && later.After <= time.Second, true)
-	r.area.Pass(later.After)
+	r.Area.Pass(later.After)
 	host.Want(t, "at its end", again(r, f), now)
 
 	r, f = start()
-	r.area.Pass(time.Second)
+	r.Area.Pass(time.Second)
 	copyFrom(r, 1, f.LSAHeader)
 	host.Want(t, "rule 2A: all have it", r.Hooks.Pushback.Reconsider(f, nil), overlay.Relay{})
 
 	r, f = start()
 	copyFrom(r, 2, packet.LSAHeader{Key: f.Key, Seq: 6})
-	copyFrom(r, 2, packet.LSAHeader{Key: r.area.RouterKey(8)})
+	copyFrom(r, 2, packet.LSAHeader{Key: r.Area.RouterKey(8)})
 	host.Want(t, "copies of other instances", len(r.Flooded), 0)
 	copyFrom(r, 2, f.LSAHeader)
 	copyFrom(r, 2, f.LSAHeader)
@@ -292,11 +278,11 @@ func TestRFC5820_3_3_8_PushbackWaitsForActiveRelays(t *testing.T) {
 	host.Want(t, "it is not sent again", again(r, f), overlay.Relay{})
 
 	r, f = start()
-	r.area.Pass(6*time.Second + 1)
+	r.Area.Pass(6*time.Second + 1)
 	r.Hello()
 	copyFrom(r, 2, f.LSAHeader)
 	host.Want(t, "an LSA that was never reconsidered is forgotten", len(r.Flooded), 0)
-	host.Want(t, "out of another radio", addRadio(r.area, r.on.Router, withRelays).Hooks.Relay.Relay(f), now)
+	host.Want(t, "out of another radio", r.addRadio(withRelays).Hooks.Relay.Relay(f), now)
 	f.From = r.Peer(2)
 	host.Want(t, "as an active relay", r.Hooks.Relay.Relay(f), now)
 
@@ -311,18 +297,18 @@ func TestRFC5820_3_5_AnAdjacencyThatOnlyWeHoldEnds(t *testing.T) {
 	r.Move(overlay.Full, 1, 2, 3)
 	r.Move(overlay.Exchange, 4, 6)
 	r.Move(overlay.ExStart, 7)
-	r.on.Peer(3).SetIncompatible(true)
-	r.area.Advertise(1, self, 6, 7)
-	r.area.Advertise(6, 1)
-	r.area.Advertise(7, 1)
+	r.On.Peer(3).SetIncompatible(true)
+	r.Area.Advertise(1, self, 6, 7)
+	r.Area.Advertise(6, 1)
+	r.Area.Advertise(7, 1)
 	ended := func(wait time.Duration) string {
-		r.area.Pass(wait)
+		r.Area.Pass(wait)
 		r.Hello()
-		return host.Numbers(r.on.IDs(func(p *radio.Peer) bool { return r.Peer(p.ID).Resynchronized > 0 }))
+		return host.Numbers(r.On.IDs(func(p *radio.Peer) bool { return r.Peer(p.ID).Resynchronized > 0 }))
 	}
 	host.Want(t, "for five dead intervals", ended(30*time.Second), "[]")
 	host.Want(t, "then, but for an exchange that is needed", ended(1), "[2 6]")
-	r.area.Advertise(1)
+	r.Area.Advertise(1)
 	host.Want(t, "counted from when it last listed us", ended(30*time.Second), "[2 6]")
 	host.Want(t, "at last", ended(1), "[1 2 6]")
 }
@@ -330,9 +316,9 @@ func TestRFC5820_3_5_AnAdjacencyThatOnlyWeHoldEnds(t *testing.T) {
 func TestSizeBoundsAHelloInWhichEveryNeighborIsARelayAndIsAsked(t *testing.T) {
 	for _, incremental := range []bool{false, true} {
 		r := newRig(hellos(Options{Relays: true, IncrementalHellos: incremental, Willingness: 2}))
-		r.area.Pass(time.Minute)
+		r.Area.Pass(time.Minute)
 		r.Set.HelloRoom = 400
-		count := packet.RouterID(r.on.Capacity())
+		count := packet.RouterID(r.On.Capacity())
 		for id := range count {
 			r.join(10+id, partial+"6=00022000 10=00800000")
 		}
@@ -349,7 +335,7 @@ func TestSizeBoundsAHelloInWhichEveryNeighborIsARelayAndIsAsked(t *testing.T) {
 
 func TestRFC5820_3_3_2_NeighborsOfTwoRadiosAreTakenTogetherAndOnce(t *testing.T) {
 	r := newRig(withRelays)
-	second := addRadio(r.area, r.on.Router, withRelays)
+	second := r.addRadio(withRelays)
 	r.join(7, whole, 1)
 	r.join(8, whole, 2)
 	r.join(9, whole, 20)
