@@ -1,6 +1,7 @@
 package ospf
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"time"
@@ -73,10 +74,13 @@ func (r keyRing) verify(clock func() time.Time, p *packet.Packet, d Datagram) (*
 		if hasID && k.ID != id && k.Algorithm != packet.Simple {
 			continue
 		}
-		if !within(now, k.AcceptFrom, k.AcceptUntil) && k != r.last(now) {
-			err = fmt.Errorf("key %d is not accepted at this time: check its lifetime and the clocks", k.ID)
-		} else if err = p.Verify(d.Payload, d.Src, d.Dst, &k.AuthKey); err == nil {
+		switch failure := p.Verify(d.Payload, d.Src, d.Dst, &k.AuthKey); {
+		case failure == nil && (within(now, k.AcceptFrom, k.AcceptUntil) || k == r.last(now)):
 			return &k.AuthKey, nil
+		case failure == nil:
+			err = fmt.Errorf("key %d is not accepted at this time: check its lifetime and the clocks", k.ID)
+		case err == nil, errors.Is(err, packet.ErrAuthType): // a key of the packet's own kind tells more
+			err = failure
 		}
 	}
 	if err == nil {

@@ -59,14 +59,20 @@ func TestRFC2328_D_3_WhichKeyIsSentAndWhichAreAccepted(t *testing.T) {
 			want(t, fmt.Sprint(name, " on ", f), fmt.Sprint(sent, accepted, problem), text)
 		}
 	}
-	s := newSolo(t, testnet.V2, ospf.Config{Epoch: epoch}, withKeys(slowLAN, during(2, 9, 0), during(1, 0, 0)))
-	for id, words := range map[uint32]string{0: "has none, and we expect cryptographic", 2: "key 2 is not accepted at this time", 3: "key ID 3, which we lack"} {
-		p := s.peer(1, 10+packet.RouterID(id))
-		if id != 0 {
-			p.key = new(during(id, 0, 0).AuthKey)
+}
+
+func TestARefusedPacketIsBlamedOnTheSameCauseInAnyOrderOfKeys(t *testing.T) {
+	early, valid := during(2, 9, 0), during(1, 0, 0)
+	for _, keys := range [][]ospf.Key{{early, valid}, {valid, early}} {
+		for id, words := range map[uint32]string{0: "has none, and we expect cryptographic", 2: "key 2 is not accepted at this time", 3: "key ID 3, which we lack"} {
+			s := newSolo(t, testnet.V2, ospf.Config{Epoch: epoch}, withKeys(slowLAN, keys...))
+			p := s.peer(1, 10)
+			if id != 0 {
+				p.key = new(during(id, 0, 0).AuthKey)
+			}
+			p.greet()
+			s.wantProblem(words)
 		}
-		p.greet()
-		s.wantProblem(words)
 	}
 }
 
