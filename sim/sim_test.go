@@ -218,7 +218,7 @@ func TestACrowdOnASlowChannelRecoversFromItsStart(t *testing.T) {
 	s := with(t, sim.Default(), profile.Settings{})
 	s.Nodes, s.Width, s.Height, s.Radio.Range, s.Radio.Rate = 60, 500, 500, 250, 500
 	s.Warmup, s.Duration = 45*time.Second, 55*time.Second
-	if r := run(t, s, sim.Options{}); r.Control > 100 || r.Delivery < 0.85 { // seeds give 0.85 to 0.93, and a collapse 0.2
-		t.Errorf("%.0f kbit/s of control traffic, and delivery of %.3f", r.Control, r.Delivery)
+	if r := run(t, s, sim.Options{}); r.Control > 100 || r.Delivery < 0.85 || r.Stretch > 1.2 { // seeds deliver 0.85 to 0.94, and a collapse 0.2
+		t.Errorf("%.0f kbit/s of control traffic, delivery of %.3f, and stretch of %.2f", r.Control, r.Delivery, r.Stretch)
 	}
 }

@@ -65,6 +65,7 @@ type Channel struct {
 	moving bool    // the memory has been cut, and is not yet full again
 	clean  float64 // a moving average of the links that are clean, beyond what chance explains
 	sent   int     // Hellos of ours
+	relief relief
 }
 
 // Loss returns the share of all neighbors' Hellos that are lost.
@@ -87,6 +88,7 @@ func (c *Channel) Sent() {
 	c.moving = c.moving && c.memory < longMemory
 	c.prior = max(math.Pow(1-c.Loss(), priorPower), least)
 	c.healAll()
+	c.relieve()
 	c.countClean()
 }
 
@@ -196,6 +198,7 @@ func (l *Link) Missing() {
 // A neighbor's first Hello must not be counted: however poor a link is, that one has arrived.
 func (l *Link) Arrived(lost, counted int) {
 	c := l.channel
+	c.relief.count(l, lost)
 	for range lost - counted {
 		l.add(0)
 	}
