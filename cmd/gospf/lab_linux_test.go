@@ -13,6 +13,7 @@ import (
 
 	"github.com/gospf/gospf/internal/testbed"
 	"github.com/gospf/gospf/internal/testbed/netns/netnstest"
+	"github.com/gospf/gospf/internal/testbed/peer"
 )
 
 const nobody = 65534
@@ -45,6 +46,7 @@ func hasOtherUsers() bool {
 func (s *session) unprivileged() *session {
 	if hasOtherUsers() {
 		s.SysProcAttr = &syscall.SysProcAttr{Credential: &syscall.Credential{Uid: nobody, Gid: nobody}}
+		s.Env = append(s.Environ(), peer.TreeEnv+"=") // That user cannot read root's unpacked peers.
 	}
 	return s
 }

@@ -1,7 +1,9 @@
 package peer
 
 import (
+	"errors"
 	"fmt"
+	"io/fs"
 	"os"
 	"os/exec"
 	"path/filepath"
@@ -36,6 +38,8 @@ func Find(who, program string, dirs ...string) (Program, error) {
 	for _, dir := range dirs {
 		path, err := exec.LookPath(filepath.Join(tree, dir, program))
 		switch {
+		case tree != "" && errors.Is(err, fs.ErrPermission):
+			return Program{}, fmt.Errorf("%s chooses %s: %w", TreeEnv, tree, err)
 		case err != nil:
 			continue
 		case tree == "":
