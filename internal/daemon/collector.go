@@ -3,7 +3,6 @@ package daemon
 import (
 	"runtime"
 	"runtime/debug"
-	"runtime/metrics"
 	"time"
 )
 
@@ -23,11 +22,9 @@ func paceCollector() {
 	// The runtime works out its next goal before it has swept, and so allows at least 1 MiB, which is most of a radio
 	// daemon's heap again. Setting the percentage once more, a little later, lifts that floor.
 	settle := time.AfterFunc(0, func() { debug.SetGCPercent(gcPercent) })
-	live := []metrics.Sample{{Name: "/gc/heap/live:bytes"}}
 	var collected func(before uint64)
 	collected = func(before uint64) {
-		metrics.Read(live)
-		now := live[0].Value.Uint64()
+		now := liveHeap()
 		percent, lasts := growth(before, now)
 		settle.Reset(lasts)
 		debug.SetGCPercent(percent)
@@ -35,6 +32,15 @@ func paceCollector() {
 		runtime.AddCleanup(garbage, collected, now)
 	}
 	collected(0)
+}
+
+// liveHeap works out what the last collection kept from the goal of the next. Package runtime/metrics would tell,
+// but takes memory that the small build cannot spare.
+func liveHeap() uint64 {
+	debug.SetGCPercent(gcPercent)
+	var stats runtime.MemStats
+	runtime.ReadMemStats(&stats)
+	return stats.NextGC * 100 / (100 + gcPercent)
 }
 
 // growth gives the percentage by which the heap may grow, and for how long, from its live bytes at two collections.
