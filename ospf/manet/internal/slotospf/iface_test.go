@@ -7,6 +7,7 @@ import (
 	"github.com/gospf/gospf/ospf/internal/private"
 	"github.com/gospf/gospf/ospf/internal/testnet/host"
 	"github.com/gospf/gospf/ospf/manet/internal/radio"
+	"github.com/gospf/gospf/ospf/manet/internal/radiotest"
 	"github.com/gospf/gospf/ospf/overlay"
 	"github.com/gospf/gospf/ospf/packet"
 )
@@ -14,16 +15,12 @@ import (
 type ids = []packet.RouterID
 
 func newRadio(lengths map[packet.RouterID]float64) (*host.Link, *radio.Iface) {
-	area := host.NewArea(packet.V3)
-	link := area.AddLink()
-	on := radio.NewRouter(area).Add(link)
-	if lengths == nil {
-		Use(on, nil)
-	} else {
-		Use(on, func(p *radio.Peer) (float64, bool) { share, ok := lengths[p.ID]; return share, ok })
+	var length func(*radio.Peer) (float64, bool)
+	if lengths != nil {
+		length = func(p *radio.Peer) (float64, bool) { share, ok := lengths[p.ID]; return share, ok }
 	}
-	link.Hooks = on.Hooks()
-	return link, on
+	r := radiotest.New(packet.V3, func(on *radio.Iface) { Use(on, length) })
+	return r.Link, r.On
 }
 
 func chosen(l *host.Link) string {
