@@ -27,15 +27,17 @@ func paceCollector() {
 		now := liveHeap()
 		percent, lasts := growth(before, now)
 		settle.Reset(lasts)
-		debug.SetGCPercent(percent)
+		if percent != gcPercent {
+			debug.SetGCPercent(percent)
+		}
 		garbage := new(*byte) // With a pointer in it, it shares its block with nothing that lives.
 		runtime.AddCleanup(garbage, collected, now)
 	}
 	collected(0)
 }
 
-// liveHeap works out what the last collection kept from the goal of the next. Package runtime/metrics would tell,
-// but takes memory that the small build cannot spare.
+// liveHeap sets the usual percentage, and works out from the next goal what the last collection kept. Package
+// runtime/metrics would tell, but takes memory that the small build cannot spare.
 func liveHeap() uint64 {
 	debug.SetGCPercent(gcPercent)
 	var stats runtime.MemStats
